@@ -1,0 +1,162 @@
+package config
+
+import (
+	"fmt"
+	"math"
+	"reflect"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/sleepfold/sleepfold/internal/suggest"
+)
+
+// Decode sets *dst from n, the value of the key called name. What n leaves out
+// keeps its value, which is how defaults work. A single value may stand for a
+// list of one, and a field of type *Node takes its value undecoded.
+//
+// The keys of a struct are its fields' json names. These tags constrain a value:
+//
+//	required:"true"   it must be given
+//	oneof:"a,b"       it is one of these words
+//	min:"1" max:"9"   closed bounds
+//	above:"0" below:"1"  open bounds
+func Decode[T any](n *Node, name string, dst *T) error {
+	return decode(n, name, "", reflect.ValueOf(dst).Elem())
+}
+
+// Key is one key of a struct.
+type Key struct {
+	Name  string
+	Tag   reflect.StructTag
+	Value reflect.Value
+}
+
+// Keys returns the keys of the struct v, through pointers and embedded structs.
+func Keys(v reflect.Value) []Key {
+	for v.Kind() == reflect.Pointer || v.Kind() == reflect.Interface {
+		v = v.Elem()
+	}
+	var keys []Key
+	for _, field := range reflect.VisibleFields(v.Type()) {
+		name, _, _ := strings.Cut(field.Tag.Get("json"), ",")
+		if field.IsExported() && !field.Anonymous && name != "-" {
+			if name == "" {
+				name = field.Name
+			}
+			keys = append(keys, Key{name, field.Tag, v.FieldByIndex(field.Index)})
+		}
+	}
+	return keys
+}
+
+func decode(n *Node, name string, tag reflect.StructTag, dst reflect.Value) error {
+	if n.Kind == Null {
+		return n.Errorf("%s has no value; give it one or remove it", name)
+	}
+	if dst.Type() == reflect.TypeFor[*Node]() {
+		dst.Set(reflect.ValueOf(n))
+		return nil
+	}
+	switch dst.Kind() {
+	case reflect.Pointer, reflect.Interface:
+		if dst.Kind() == reflect.Pointer && dst.IsNil() {
+			dst.Set(reflect.New(dst.Type().Elem()))
+		}
+		return decode(n, name, tag, dst.Elem())
+	case reflect.Struct:
+		return decodeStruct(n, name, dst)
+	case reflect.Slice:
+		items := n.Elements()
+		dst.Set(reflect.MakeSlice(dst.Type(), len(items), len(items)))
+		for i, item := range items {
+			if err := decode(item, name, tag, dst.Index(i)); err != nil {
+				return err
+			}
+		}
+		return nil
+	}
+	if n.Kind != Scalar {
+		return n.Errorf("%s takes a single value, not %s; to try several, list them under sweep", name, n)
+	}
+	if err := decodeScalar(n.Text, name, tag, dst); err != nil {
+		return n.Wrap(err)
+	}
+	return nil
+}
+
+func decodeStruct(n *Node, name string, dst reflect.Value) error {
+	if n.Kind != Map {
+		return n.Errorf("%s takes keys and values, as in {key: value}, not %q", name, n)
+	}
+	keys := Keys(dst)
+	names := make([]string, len(keys))
+	for i, key := range keys {
+		names[i] = key.Name
+	}
+	for _, field := range n.Fields {
+		i := slices.Index(names, field.Key)
+		if i < 0 {
+			return field.Errorf("in %s: %w", name, suggest.Unknown("key", field.Key, names))
+		}
+		if err := decode(field.Value, field.Key, keys[i].Tag, keys[i].Value); err != nil {
+			return err
+		}
+	}
+	for _, key := range keys {
+		if key.Tag.Get("required") != "" && n.Get(key.Name) == nil {
+			return n.Errorf("%s lacks the key %q; add it: %s", name, key.Name, key.Tag.Get("help"))
+		}
+	}
+	return nil
+}
+
+func decodeScalar(text, name string, tag reflect.StructTag, dst reflect.Value) error {
+	switch {
+	case dst.Kind() == reflect.String:
+		if words := tag.Get("oneof"); words != "" && !slices.Contains(strings.Split(words, ","), text) {
+			return suggest.Unknown(name+" value", text, strings.Split(words, ","))
+		}
+		dst.SetString(text)
+	case dst.Kind() == reflect.Bool:
+		word := slices.Index([]string{"false", "true", "no", "yes", "off", "on"}, strings.ToLower(text))
+		if word < 0 {
+			return fmt.Errorf("%s must be true or false, not %q", name, text)
+		}
+		dst.SetBool(word%2 == 1)
+	case dst.CanInt():
+		whole, err := strconv.ParseInt(text, 10, dst.Type().Bits())
+		if err != nil {
+			return fmt.Errorf("%s must be a whole number, not %q", name, text)
+		}
+		dst.SetInt(whole)
+		return checkBounds(float64(whole), name, tag)
+	case dst.CanFloat():
+		number, err := strconv.ParseFloat(text, dst.Type().Bits())
+		if err != nil || math.IsNaN(number) || math.IsInf(number, 0) {
+			return fmt.Errorf("%s must be a number such as 0.5, not %q", name, text)
+		}
+		dst.SetFloat(number)
+		return checkBounds(number, name, tag)
+	default:
+		return fmt.Errorf("%s has the Go type %s, which a spec cannot set", name, dst.Type())
+	}
+	return nil
+}
+
+func checkBounds(number float64, name string, tag reflect.StructTag) error {
+	for _, bound := range []struct {
+		tag, words string
+		holds      func(limit float64) bool
+	}{
+		{"min", "at least", func(limit float64) bool { return number >= limit }},
+		{"max", "at most", func(limit float64) bool { return number <= limit }},
+		{"above", "above", func(limit float64) bool { return number > limit }},
+		{"below", "below", func(limit float64) bool { return number < limit }},
+	} {
+		if limit, err := strconv.ParseFloat(tag.Get(bound.tag), 64); err == nil && !bound.holds(limit) {
+			return fmt.Errorf("%s must be %s %v, not %v", name, bound.words, limit, number)
+		}
+	}
+	return nil
+}

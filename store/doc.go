@@ -1,0 +1,7 @@
+// Package store keeps the results of experiments.
+//
+// A store holds objects, named by the [Digest] of their content; entries, which
+// say what objects the computation with some [Key] gave; and the log of runs.
+// Everything is written whole or not at all, and nothing sound is ever changed,
+// so any number of processes may share a store without locks.
+package store

@@ -1,0 +1,114 @@
+package store
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"io/fs"
+)
+
+// Entry says what one computation gave.
+type Entry struct {
+	Key     Key     `json:"key"`
+	Outputs Outputs `json:"outputs"`
+	// Build is an object that describes the program and platform at work.
+	Build Digest `json:"build"`
+}
+
+// Output is one object that a computation gave.
+type Output struct {
+	Name   string `json:"name"`
+	Digest Digest `json:"digest"`
+	Size   int64  `json:"size"`
+}
+
+// Outputs are all the objects that a computation gave.
+type Outputs []Output
+
+// Digest returns the digest of the output called name, or zero if there is none.
+func (outputs Outputs) Digest(name string) Digest {
+	for _, output := range outputs {
+		if output.Name == name {
+			return output.Digest
+		}
+	}
+	return Digest{}
+}
+
+// sealedEntry is an entry with its own digest, since its name cannot vouch for it.
+type sealedEntry struct {
+	Entry  json.RawMessage `json:"entry"`
+	Digest Digest          `json:"digest"`
+}
+
+func entryName(key Key) string { return fanOut("results", key.String()) + ".json" }
+
+// Commit records an entry, whose objects must be stored already. If a sound
+// entry has the same key, that one stays: others may have built on it.
+func (s *Store) Commit(ctx context.Context, entry Entry) error {
+	body, err := json.Marshal(entry)
+	if err != nil {
+		return err
+	}
+	data, err := json.Marshal(sealedEntry{body, Sum(body)})
+	if err != nil {
+		return err
+	}
+	name := entryName(entry.Key)
+	if err := s.create(ctx, name, data); !errors.Is(err, fs.ErrExist) {
+		return err
+	}
+	if _, err := s.Verify(ctx, entry.Key); !errors.Is(err, ErrMiss) {
+		return err
+	}
+	return s.writeError(s.backend.replace(ctx, name, data))
+}
+
+// Entry returns the entry for key without looking at its objects.
+func (s *Store) Entry(ctx context.Context, key Key) (Entry, error) {
+	data, err := s.read(ctx, entryName(key))
+	if err != nil {
+		return Entry{}, err
+	}
+	var sealed sealedEntry
+	var entry Entry
+	if json.Unmarshal(data, &sealed) != nil || Sum(sealed.Entry) != sealed.Digest ||
+		json.Unmarshal(sealed.Entry, &entry) != nil || entry.Key != key {
+		return Entry{}, s.damaged(entryName(key))
+	}
+	return entry, nil
+}
+
+// Lookup returns the entry for key if each of its objects is there at its full
+// size. It does not read them.
+func (s *Store) Lookup(ctx context.Context, key Key) (Entry, error) {
+	return s.checkedEntry(ctx, key, func(output Output) error {
+		name := objectName(output.Digest)
+		size, err := s.backend.size(ctx, name)
+		if err == nil && size != output.Size {
+			return s.damaged(name)
+		}
+		return s.readError(name, err)
+	})
+}
+
+// Verify returns the entry for key if each of its objects matches its digest.
+func (s *Store) Verify(ctx context.Context, key Key) (Entry, error) {
+	return s.checkedEntry(ctx, key, func(output Output) error {
+		_, err := s.Get(ctx, output.Digest)
+		return err
+	})
+}
+
+func (s *Store) checkedEntry(ctx context.Context, key Key, check func(Output) error) (Entry, error) {
+	entry, err := s.Entry(ctx, key)
+	if err != nil {
+		return Entry{}, err
+	}
+	for _, output := range entry.Outputs {
+		if err := check(output); err != nil {
+			return Entry{}, err
+		}
+	}
+	return entry, nil
+}
