@@ -1,0 +1,113 @@
+package heart
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/sleepfold/sleepfold/datasets"
+	"github.com/sleepfold/sleepfold/features"
+	"github.com/sleepfold/sleepfold/method"
+	"github.com/sleepfold/sleepfold/stats"
+	"github.com/sleepfold/sleepfold/topology"
+)
+
+// Persistence is the step of Chung, Hu, Lo and Wu, Front. Physiol. 12:637684, 2021.
+var Persistence = method.Definition[features.Step]{
+	Name:    "heart-persistence",
+	Version: 1,
+	Summary: "48 statistics of three persistence diagrams of the heart rate (Chung et al. 2021).",
+	New: func() features.Step {
+		return &persistence{Center: "none", Window: 3, Dimension: 120, Lag: 1, rateParams: defaultRate}
+	},
+}
+
+type persistence struct {
+	Center    string `json:"center" oneof:"none,median" help:"what to subtract from each window: none gives the paper's tables, median follows its text"`
+	Window    int    `json:"window" min:"1" max:"1000" help:"epochs in a window: the scored one and those before it"`
+	Dimension int    `json:"dimension" min:"1" max:"100000" help:"dimension of the lag map"`
+	Lag       int    `json:"lag" min:"1" max:"10000" help:"lag of the lag map, in samples"`
+	rateParams
+}
+
+func (p *persistence) Extract(ctx context.Context, recording *datasets.Recording) (*features.Table, error) {
+	series, err := p.series(recording)
+	if err != nil {
+		return nil, err
+	}
+	length := p.Window * series.perEpoch
+	if span := (p.Dimension-1)*p.Lag + 1; span >= length {
+		return nil, fmt.Errorf("one point of the lag map spans %d samples and a window has %d; lower dimension or lag, or raise window", span, length)
+	}
+
+	table := &features.Table{Columns: persistenceColumns()}
+	var work workspace
+	for epoch := range recording.Epochs {
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
+		end := (epoch + 1) * series.perEpoch
+		switch {
+		case end < length:
+			table.Drop(epoch, "its window starts before the recording")
+		case series.beats != nil && series.beats[epoch] < p.MinBeats:
+			table.Drop(epoch, fmt.Sprintf("fewer than %d beats", p.MinBeats))
+		case slices.ContainsFunc(series.samples[end-length:end], math.IsNaN):
+			table.Drop(epoch, "its window holds a gap")
+		default:
+			table.Add(epoch, p.describe(&work, series.samples[end-length:end]))
+		}
+	}
+	return table, nil
+}
+
+// workspace holds the buffers that one window leaves to the next.
+type workspace struct {
+	rips        topology.Rips
+	sublevel    topology.Diagram
+	row, values []float64
+}
+
+// describe returns the features of one window, in the order of persistenceColumns.
+func (p *persistence) describe(w *workspace, window []float64) []float64 {
+	w.sublevel = topology.Sublevel(w.sublevel[:0], window)
+	if p.Center == "median" {
+		// Shifting a window shifts these bars and leaves its distances alone.
+		w.values = append(w.values[:0], window...)
+		slices.Sort(w.values)
+		median := stats.Quantile(w.values, 0.5)
+		for i, bar := range w.sublevel {
+			w.sublevel[i] = topology.Bar{Birth: bar.Birth - median, Death: bar.Death - median}
+		}
+	}
+	h0, h1 := w.rips.LagMap(window, p.Dimension, p.Lag)
+
+	w.row = w.row[:0]
+	for _, diagram := range []topology.Diagram{w.sublevel, h0, h1} {
+		for _, measure := range []func(topology.Bar) float64{topology.Bar.Midlife, topology.Bar.Lifespan} {
+			w.values = w.values[:0]
+			for _, bar := range diagram {
+				w.values = append(w.values, measure(bar))
+			}
+			slices.Sort(w.values)
+			moments := stats.Describe(w.values)
+			w.row = append(w.row, moments.Mean, moments.SD, moments.Skewness, moments.Kurtosis,
+				stats.Quantile(w.values, 0.25), stats.Quantile(w.values, 0.5), stats.Quantile(w.values, 0.75),
+				stats.ShareEntropy(w.values))
+		}
+	}
+	return w.row
+}
+
+func persistenceColumns() []string {
+	var columns []string
+	for _, diagram := range []string{"sublevel_h0", "rips_h0", "rips_h1"} {
+		for _, measure := range []string{"midlife", "lifespan"} {
+			for _, statistic := range []string{"mean", "sd", "skewness", "kurtosis", "q25", "q50", "q75", "entropy"} {
+				columns = append(columns, diagram+"_"+measure+"_"+statistic)
+			}
+		}
+	}
+	return columns
+}

@@ -1,0 +1,66 @@
+// Package heart holds the feature steps that need only the heart's rhythm.
+package heart
+
+import (
+	"errors"
+	"fmt"
+	"math"
+
+	"github.com/sleepfold/sleepfold/datasets"
+	"github.com/sleepfold/sleepfold/dsp"
+)
+
+// rateParams say how a recording becomes a regular series of heart rates.
+type rateParams struct {
+	Rate        float64 `json:"rate" above:"0" max:"100" help:"sampling rate of the heart rate, in Hz"`
+	MinBeats    int     `json:"min_beats" min:"0" help:"an epoch with fewer detected beats is dropped"`
+	MedianBeats int     `json:"median_beats" min:"1" help:"intervals in the median that finds false and missed beats; 1 turns that off"`
+	Tolerance   float64 `json:"tolerance" above:"0" below:"1" help:"a beat is false if it comes earlier than this share of the median interval"`
+	MaxGap      float64 `json:"max_gap" above:"0" help:"longest stretch without beats to interpolate, in seconds"`
+}
+
+var defaultRate = rateParams{Rate: 4, MinBeats: 5, MedianBeats: 5, Tolerance: 0.3, MaxGap: 5}
+
+// rateSeries is a heart rate cut into epochs.
+type rateSeries struct {
+	samples  []float64 // NaN in a gap
+	perEpoch int
+	beats    []int // detected in each epoch; nil if the recording came as a heart rate
+}
+
+func (p rateParams) series(recording *datasets.Recording) (rateSeries, error) {
+	perEpoch := math.Round(p.Rate * recording.EpochLength)
+	if perEpoch < 1 || math.Abs(perEpoch-p.Rate*recording.EpochLength) > 1e-6 {
+		return rateSeries{}, fmt.Errorf("a rate of %v Hz gives no whole number of samples in an epoch of %v s; choose one that does",
+			p.Rate, recording.EpochLength)
+	}
+	s := rateSeries{samples: make([]float64, recording.Epochs*int(perEpoch)), perEpoch: int(perEpoch)}
+
+	switch given := recording.HeartRate; {
+	case given != nil && given.Rate == p.Rate:
+		for i := copy(s.samples, given.Samples); i < len(s.samples); i++ {
+			s.samples[i] = math.NaN()
+		}
+	case given != nil:
+		var times, rates []float64
+		for i, rate := range given.Samples {
+			if !math.IsNaN(rate) {
+				times, rates = append(times, float64(i)/given.Rate), append(rates, rate)
+			}
+		}
+		// A missing sample stays a gap, as it does at the recording's own rate.
+		dsp.Interpolate(s.samples, p.Rate, times, rates, 1.5/given.Rate)
+	case recording.Beats != nil:
+		filter := dsp.BeatFilter{Width: p.MedianBeats, Tolerance: p.Tolerance, MaxGap: p.MaxGap}
+		dsp.EventRate(s.samples, p.Rate, filter.Apply(recording.Beats), p.MaxGap)
+		s.beats = make([]int, recording.Epochs)
+		for _, beat := range recording.Beats {
+			if epoch := int(beat / recording.EpochLength); epoch < len(s.beats) {
+				s.beats[epoch]++
+			}
+		}
+	default:
+		return rateSeries{}, errors.New("the recording has neither heart beats nor a heart rate")
+	}
+	return s, nil
+}

@@ -1,0 +1,64 @@
+// Package learn defines the models that stage epochs from their features, and
+// the scaling and balancing that come before any of them. Its sub-packages
+// hold the methods.
+package learn
+
+import (
+	"context"
+	"math/rand/v2"
+
+	"github.com/sleepfold/sleepfold/method"
+)
+
+// Learner is the parameters of a model. It holds nothing learned.
+type Learner interface {
+	// Fit learns from the training set, which it must not change. The same
+	// set and parameters must give the same bits. It must return soon after
+	// ctx is done.
+	Fit(ctx context.Context, training Training) (Model, error)
+	// NewModel returns a pointer for a stored model to be decoded into.
+	NewModel() Model
+}
+
+// Model is what a learner has learned. It is stored with encoding/json.
+type Model interface {
+	// Predict stages the epochs of one recording.
+	Predict(ctx context.Context, recording Series) (Prediction, error)
+}
+
+// Learners holds the models that a spec may name.
+var Learners = method.NewRegistry[Learner]("model")
+
+// Series is the features of one recording's epochs, in order of time.
+type Series struct {
+	Epochs []int     // of each row; a jump is a gap
+	Width  int       // features in a row
+	Values []float64 // row after row, all finite
+}
+
+// Row returns the features of the epoch s.Epochs[i].
+func (s Series) Row(i int) []float64 { return s.Values[i*s.Width:][:s.Width] }
+
+// Labelled is a series with a class and a weight for each row. Balancing sets
+// a weight to zero rather than removing the row, so the order of stages is
+// still there for a model that wants it.
+type Labelled struct {
+	Series
+	Classes []int
+	Weights []float64
+}
+
+// Training is all that a learner may see. Every class has a row of positive weight.
+type Training struct {
+	Classes    int
+	Recordings []Labelled
+	Random     *rand.Rand // the only source of chance
+}
+
+// Prediction is a model's answer for each row of a series.
+type Prediction struct {
+	Classes []int
+	// Scores[k][i] grows with the belief that row i is of class k. It is
+	// finite, and need not be a probability.
+	Scores [][]float64
+}
