@@ -14,12 +14,10 @@ func NewConfusion(classes int) Confusion {
 	return c
 }
 
-// Add adds the counts of other, which must have the same size, to c.
-func (c Confusion) Add(other Confusion) {
-	for k, row := range other {
-		for l, count := range row {
-			c[k][l] += count
-		}
+// Count adds samples, of which the i-th belongs to truth[i] and was called predicted[i].
+func (c Confusion) Count(truth, predicted []int) {
+	for i, class := range truth {
+		c[class][predicted[i]]++
 	}
 }
 

@@ -8,7 +8,6 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/sleepfold/sleepfold/internal/text"
 	"gopkg.in/yaml.v3"
 )
 
@@ -20,10 +19,6 @@ const (
 
 // Parse reads the YAML file called name.
 func Parse(name string, data []byte) (*Node, error) {
-	data, err := text.Decode(data)
-	if err != nil {
-		return nil, Position{Source: name}.Wrap(err)
-	}
 	return parse(data, func(line int) Position { return Position{name, line} })
 }
 

@@ -2,6 +2,7 @@ package config
 
 import (
 	"regexp"
+	"slices"
 	"strings"
 )
 
@@ -11,6 +12,9 @@ var variable = regexp.MustCompile(`\$\$|\$\{(?:([A-Za-z_]\w*)(:-[^}]*)?\})?`)
 // Expand returns n with ${NAME} and ${NAME:-default} replaced in every value,
 // and $$ by a dollar sign. What a variable holds is text, never structure.
 func Expand(n *Node, getenv func(name string) string) (*Node, error) {
+	if !n.hasDollar() {
+		return n, nil
+	}
 	expanded := &Node{Position: n.Position, Kind: n.Kind}
 	var err error
 	expanded.Text = variable.ReplaceAllStringFunc(n.Text, func(use string) string {
@@ -44,4 +48,9 @@ func Expand(n *Node, getenv func(name string) string) (*Node, error) {
 		expanded.Fields = append(expanded.Fields, field)
 	}
 	return expanded, nil
+}
+
+func (n *Node) hasDollar() bool {
+	return strings.Contains(n.Text, "$") || slices.ContainsFunc(n.Items, (*Node).hasDollar) ||
+		slices.ContainsFunc(n.Fields, func(f Field) bool { return f.Value.hasDollar() })
 }

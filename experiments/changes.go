@@ -1,0 +1,145 @@
+package experiments
+
+import (
+	"encoding/json"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/sleepfold/sleepfold/experiments/spec"
+	"github.com/sleepfold/sleepfold/method"
+)
+
+// maxShown bounds the values that one line of changes lists.
+const maxShown = 8
+
+// Changes says, a line each, how the spec, the methods and the data of one run
+// differ from those of an earlier one.
+func Changes(before, after *Record) []string {
+	old, now := settingsOf(before), settingsOf(after)
+	keys := slices.Concat(now.keys, old.keysNotIn(now))
+	var lines []string
+	for _, key := range keys {
+		removed, added := old.values[key].without(now.values[key]), now.values[key].without(old.values[key])
+		switch {
+		case len(removed) > 0 && len(added) > 0:
+			lines = append(lines, fmt.Sprintf("%s: %s → %s", key, abridge(removed), abridge(added)))
+		case len(added) > 0:
+			lines = append(lines, fmt.Sprintf("%s: added %s", key, abridge(added)))
+		case len(removed) > 0:
+			lines = append(lines, fmt.Sprintf("%s: removed %s", key, abridge(removed)))
+		}
+	}
+
+	ids := map[string][]string{}
+	for _, recording := range before.Recordings {
+		ids[recording.String()] = append(ids[recording.String()], recording.ID.String())
+	}
+	var changed []string
+	for _, recording := range after.Recordings {
+		if known := ids[recording.String()]; known != nil && !slices.Contains(known, recording.ID.String()) {
+			changed = append(changed, recording.String())
+		}
+	}
+	if len(changed) > 0 {
+		lines = append(lines, "recordings: new content in "+abridge(changed))
+	}
+	return lines
+}
+
+// settings are the values that each key takes in any variant, in order of appearance.
+type settings struct {
+	keys   []string
+	values map[string]*valueSet
+}
+
+type valueSet struct {
+	ordered []string
+	has     map[string]bool
+}
+
+func settingsOf(r *Record) *settings {
+	s := &settings{values: map[string]*valueSet{}}
+	for _, variant := range r.Spec.Variants {
+		s.addVariant(variant)
+	}
+	for _, recording := range r.Recordings {
+		s.add("recordings", recording.String())
+		s.add("version of the preset "+recording.Source.Preset, fmt.Sprint(recording.Source.Version))
+	}
+	return s
+}
+
+func (s *settings) addVariant(v spec.Variant) {
+	for _, dataset := range v.Datasets {
+		s.add("datasets", dataset.Name)
+		s.add("datasets."+dataset.Name+".path", dataset.Path)
+		if dataset.Population != "" {
+			s.add("datasets."+dataset.Name+".population", dataset.Population)
+		}
+	}
+	s.add("labels", v.Labels.Name)
+	for _, step := range v.Features {
+		s.addChoice("features", step)
+	}
+	s.add("normalize", v.Normalize)
+	s.add("balance", v.Balance.Method)
+	if v.Balance.Ratio != 0 {
+		s.add("balance.ratio", fmt.Sprint(v.Balance.Ratio))
+	}
+	if v.Balance.Weights != nil {
+		s.add("balance weights", fmt.Sprint(v.Balance.Weights))
+	}
+	s.addChoice("model", v.Model)
+	s.add("validation.scheme", v.Validation.Scheme)
+	s.add("validation.train", v.Validation.Train...)
+	if v.Validation.Folds != 0 {
+		s.add("validation.folds", fmt.Sprint(v.Validation.Folds))
+	}
+	for _, seed := range v.Seeds {
+		s.add("seeds", fmt.Sprint(seed))
+	}
+}
+
+func (s *settings) addChoice(key string, choice method.Choice) {
+	s.add(key, choice.Step)
+	s.add("version of "+choice.Step, fmt.Sprint(choice.Version))
+	var params map[string]json.RawMessage
+	_ = json.Unmarshal(choice.Params, &params) // a struct was marshalled into it
+	for _, name := range slices.Sorted(maps.Keys(params)) {
+		s.add(choice.Step+"."+name, strings.Trim(string(params[name]), `"`))
+	}
+}
+
+func (s *settings) add(key string, values ...string) {
+	set := s.values[key]
+	if set == nil {
+		set = &valueSet{has: map[string]bool{}}
+		s.keys, s.values[key] = append(s.keys, key), set
+	}
+	for _, value := range values {
+		if !set.has[value] {
+			set.ordered, set.has[value] = append(set.ordered, value), true
+		}
+	}
+}
+
+func (s *settings) keysNotIn(other *settings) []string {
+	return slices.DeleteFunc(slices.Clone(s.keys), func(key string) bool { return other.values[key] != nil })
+}
+
+// without treats a nil set as empty.
+func (v *valueSet) without(other *valueSet) []string {
+	if v == nil {
+		return nil
+	}
+	return slices.DeleteFunc(slices.Clone(v.ordered), func(value string) bool { return other != nil && other.has[value] })
+}
+
+func abridge(values []string) string {
+	if len(values) > maxShown {
+		return fmt.Sprintf("%s and %d more", strings.Join(values[:maxShown], ", "), len(values)-maxShown)
+	}
+	return strings.Join(values, ", ")
+}

@@ -1,0 +1,101 @@
+package experiments
+
+import (
+	"encoding/json"
+	"math"
+
+	"github.com/sleepfold/sleepfold/datasets"
+	"github.com/sleepfold/sleepfold/experiments/spec"
+	"github.com/sleepfold/sleepfold/features"
+	"github.com/sleepfold/sleepfold/learn"
+	"github.com/sleepfold/sleepfold/method"
+	"github.com/sleepfold/sleepfold/stats"
+	"github.com/sleepfold/sleepfold/store"
+)
+
+// The names of the tasks' outputs.
+const (
+	OutputStages      = "stages"      // [Stages]
+	OutputFeatures    = "features"    // [EncodeFeatures]
+	OutputDropped     = "dropped"     // [Dropped]
+	OutputSplit       = "split"       // [Split]
+	OutputModel       = "model"       // [Model]
+	OutputPredictions = "predictions" // [EncodePredictions]
+	OutputEvaluation  = "evaluation"  // [Evaluation]
+)
+
+// Stages is the hypnogram of one recording.
+type Stages struct {
+	Format int                `json:"format"`
+	Stages datasets.Hypnogram `json:"stages"`
+}
+
+// Dropped is the epochs of one recording for which a step has no features.
+type Dropped struct {
+	Format  int             `json:"format"`
+	Dropped []features.Drop `json:"dropped"`
+}
+
+// Model is a trained model with all that it takes to apply it.
+type Model struct {
+	Format    int             `json:"format"`
+	Classes   spec.Classes    `json:"classes"`
+	Features  []method.Choice `json:"features"`
+	Columns   []string        `json:"columns"`
+	Normalize string          `json:"normalize"`
+	Scaler    *learn.Scaler   `json:"scaler,omitempty"` // if the training set gave it
+	Model     method.Choice   `json:"model"`
+	Learned   json.RawMessage `json:"learned"`
+}
+
+// Evaluation sums up one fit.
+type Evaluation struct {
+	Format int `json:"format"`
+	// Available and Trained count the training epochs of each class before and
+	// after balancing.
+	Available  []int   `json:"available"`
+	Trained    []int   `json:"trained"`
+	Recordings []Score `json:"recordings"`
+}
+
+// Score is how a model did on one test recording.
+type Score struct {
+	Recording store.Digest    `json:"recording"`
+	Confusion stats.Confusion `json:"confusion"`
+	AUC       Figure          `json:"auc"`
+	Dropped   []Loss          `json:"dropped,omitempty"`
+}
+
+// Loss counts the epochs that were dropped for one reason.
+type Loss struct {
+	Reason string `json:"reason"`
+	Epochs int    `json:"epochs"`
+}
+
+// AddLoss adds a loss to those with other reasons.
+func AddLoss(losses []Loss, loss Loss) []Loss {
+	for i := range losses {
+		if losses[i].Reason == loss.Reason {
+			losses[i].Epochs += loss.Epochs
+			return losses
+		}
+	}
+	return append(losses, loss)
+}
+
+// Figure is a number that may be undefined: NaN in Go, and null in JSON.
+type Figure float64
+
+// MarshalJSON implements [json.Marshaler].
+func (f Figure) MarshalJSON() ([]byte, error) {
+	if math.IsNaN(float64(f)) {
+		return []byte("null"), nil
+	}
+	return json.Marshal(float64(f))
+}
+
+// UnmarshalJSON implements [json.Unmarshaler].
+func (f *Figure) UnmarshalJSON(data []byte) error {
+	*f = Figure(math.NaN())
+	return json.Unmarshal(data, (*float64)(f)) // null changes nothing
+}

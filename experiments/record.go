@@ -1,0 +1,137 @@
+package experiments
+
+import (
+	"context"
+	"fmt"
+	"strings"
+
+	"github.com/sleepfold/sleepfold/datasets"
+	"github.com/sleepfold/sleepfold/experiments/spec"
+	"github.com/sleepfold/sleepfold/store"
+)
+
+// Record is the account of a finished run. Its lists refer to each other by index.
+type Record struct {
+	Format int       `json:"format"`
+	ID     string    `json:"id"`
+	Spec   spec.Spec `json:"spec"`
+	// Builds are the programs that took part. The first made the record.
+	Builds     []Build     `json:"builds"`
+	Recordings []Recording `json:"recordings"`
+	Skipped    []Skipped   `json:"skipped,omitempty"`
+	Folds      []Fold      `json:"folds"`
+	// Fits are in order of variant, seed and fold.
+	Fits     []Fit      `json:"fits"`
+	Tasks    []Result   `json:"tasks"`
+	Coverage []Coverage `json:"coverage"`
+}
+
+// Recording is one input of a run.
+type Recording struct {
+	// ID follows from the content of the recording's files and from nothing else.
+	ID      store.Digest `json:"id"`
+	Dataset string       `json:"dataset"`
+	datasets.Found
+	Population string `json:"population,omitempty"`
+	Simulated  bool   `json:"simulated,omitempty"`
+
+	data store.Digest // of the file with the signals
+}
+
+func (r Recording) String() string { return r.Dataset + "/" + r.Name }
+
+// Skipped is a recording that takes no part, or a whole dataset if Name is empty.
+type Skipped struct {
+	Dataset string `json:"dataset"`
+	datasets.Skipped
+}
+
+func (s Skipped) String() string {
+	return fmt.Sprintf("%s (%s)", strings.TrimSuffix(s.Dataset+"/"+s.Name, "/"), s.Reason)
+}
+
+// Fold is one division of the recordings.
+type Fold struct {
+	Number int   `json:"number"` // from 1
+	Train  []int `json:"train"`
+	Test   []int `json:"test"`
+}
+
+// Fit is one variant, seed and fold. Equal fits share a task.
+type Fit struct {
+	Variant int   `json:"variant"`
+	Seed    int64 `json:"seed"`
+	Fold    int   `json:"fold"`
+	Task    int   `json:"task"`
+}
+
+// Result is what one task gave.
+type Result struct {
+	Phase   Phase         `json:"phase"`
+	Title   string        `json:"title"`
+	Key     store.Key     `json:"key"`
+	Outputs store.Outputs `json:"outputs"`
+	Build   int           `json:"build"`
+}
+
+// Coverage accounts for every epoch, for the variants that use the same ones.
+type Coverage struct {
+	Variants   []int           `json:"variants"`
+	Recordings []EpochsCovered `json:"recordings"`
+}
+
+// EpochsCovered accounts for the epochs of one recording.
+type EpochsCovered struct {
+	Recording int    `json:"recording"`
+	Used      int    `json:"used"`
+	Dropped   []Loss `json:"dropped,omitempty"`
+}
+
+// Scores returns a fit's scores in the order of its fold's test recordings.
+func (r *Record) Scores(ctx context.Context, s *store.Store, fit Fit) ([]Score, error) {
+	evaluation, err := store.GetJSON[Evaluation](ctx, s, r.Tasks[fit.Task].Outputs.Digest(OutputEvaluation))
+	if err != nil {
+		return nil, mendable(err)
+	}
+	scores := inTestOrder(r, fit, evaluation.Recordings, func(s Score) store.Digest { return s.Recording })
+	for i, score := range scores {
+		if score.Confusion == nil {
+			return nil, fmt.Errorf("the record of run %s is inconsistent: %s did not score %s",
+				r.ID, r.Tasks[fit.Task].Title, r.Recordings[r.Folds[fit.Fold].Test[i]])
+		}
+	}
+	return scores, nil
+}
+
+// Predictions returns a fit's predictions in the order of its fold's test
+// recordings. A recording with no usable epoch has the zero value.
+func (r *Record) Predictions(ctx context.Context, s *store.Store, fit Fit) ([]Predicted, error) {
+	data, err := s.Get(ctx, r.Tasks[fit.Task].Outputs.Digest(OutputPredictions))
+	if err != nil {
+		return nil, mendable(err)
+	}
+	predicted, err := DecodePredictions(r.Spec.Variants[fit.Variant].Labels.Classes.Names(), data)
+	return inTestOrder(r, fit, predicted, func(p Predicted) store.Digest { return p.Recording }), err
+}
+
+func inTestOrder[T any](r *Record, fit Fit, items []T, id func(T) store.Digest) []T {
+	byID := make(map[store.Digest]T, len(items))
+	for _, item := range items {
+		byID[id(item)] = item
+	}
+	test := r.Folds[fit.Fold].Test
+	ordered := make([]T, len(test))
+	for i, recording := range test {
+		ordered[i] = byID[r.Recordings[recording].ID]
+	}
+	return ordered
+}
+
+// FitsByVariant returns the fits of each variant.
+func (r *Record) FitsByVariant() [][]Fit {
+	groups := make([][]Fit, len(r.Spec.Variants))
+	for _, fit := range r.Fits {
+		groups[fit.Variant] = append(groups[fit.Variant], fit)
+	}
+	return groups
+}

@@ -1,0 +1,50 @@
+package spec
+
+import (
+	"slices"
+
+	"github.com/sleepfold/sleepfold/internal/config"
+	"github.com/sleepfold/sleepfold/internal/suggest"
+	"github.com/sleepfold/sleepfold/learn"
+)
+
+// decodeBalance reads {method: NAME, ratio: R}, or a weight for each class.
+func decodeBalance(n *config.Node, classes Classes) (learn.Balance, error) {
+	written := struct {
+		Method string  `json:"method" oneof:"undersample,weights,none"`
+		Ratio  float64 `json:"ratio" above:"0"`
+	}{learn.BalanceUndersample, learn.DefaultRatio(len(classes))}
+
+	if n != nil {
+		if n.Kind == config.Map && n.Get("method") == nil && n.Get("ratio") == nil {
+			return decodeWeights(n, classes.Names())
+		}
+		if err := config.Decode(n, "balance", &written); err != nil {
+			return learn.Balance{}, err
+		}
+	}
+	if written.Method == learn.BalanceUndersample {
+		return learn.Balance{Method: written.Method, Ratio: written.Ratio}, nil
+	}
+	if ratio := n.Get("ratio"); ratio != nil {
+		return learn.Balance{}, ratio.Errorf("ratio belongs to the method undersample, not %s; remove it", written.Method)
+	}
+	return learn.Balance{Method: written.Method}, nil
+}
+
+func decodeWeights(n *config.Node, classes []string) (learn.Balance, error) {
+	weights := slices.Repeat([]float64{1}, len(classes))
+	for _, field := range n.Fields {
+		k := slices.Index(classes, field.Key)
+		if k < 0 {
+			return learn.Balance{}, field.Errorf("in balance: %w", suggest.Unknown("class", field.Key, classes))
+		}
+		if err := config.Decode(field.Value, "the weight of "+field.Key, &weights[k]); err != nil {
+			return learn.Balance{}, err
+		}
+		if weights[k] <= 0 {
+			return learn.Balance{}, field.Errorf("the weight of %s must be above 0, not %v", field.Key, weights[k])
+		}
+	}
+	return learn.Balance{Method: learn.BalanceWeights, Weights: weights}, nil
+}

@@ -1,0 +1,48 @@
+package spec
+
+import (
+	"encoding/json"
+
+	"github.com/sleepfold/sleepfold/features"
+	"github.com/sleepfold/sleepfold/internal/config"
+	"github.com/sleepfold/sleepfold/method"
+)
+
+// ChooseStep resolves one feature step outside a spec. Each override is
+// PARAMETER=VALUE.
+func ChooseStep(name string, overrides []string) (method.Choice, error) {
+	edits, err := parseOverrides(overrides)
+	if err != nil {
+		return method.Choice{}, err
+	}
+	n := wrap("step", &config.Node{Position: config.Position{Source: "STEP"}, Kind: config.Scalar, Text: name})
+	for _, edit := range edits {
+		if n, err = set(n, edit); err != nil {
+			return method.Choice{}, err
+		}
+	}
+	return choose(features.Steps, n)
+}
+
+// choose resolves {step: NAME, PARAMETER: VALUE, …}.
+func choose[T any](registry *method.Registry[T], n *config.Node) (method.Choice, error) {
+	step := n.Get("step")
+	if step == nil || step.Kind != config.Scalar {
+		return method.Choice{}, n.Errorf("%s names no step; write {step: NAME}, with a name from \"sleepfold steps\"", n)
+	}
+	definition, err := registry.Lookup(step.Text)
+	if err != nil {
+		return method.Choice{}, step.Wrap(err)
+	}
+	params := definition.New()
+	if err := config.Decode(n.Without("step"), definition.Name, &params); err != nil {
+		return method.Choice{}, err
+	}
+	if checked, ok := any(params).(interface{ Validate() error }); ok {
+		if err := checked.Validate(); err != nil {
+			return method.Choice{}, n.Errorf("%s: %w", definition.Name, err)
+		}
+	}
+	encoded, err := json.Marshal(params)
+	return method.Choice{Step: definition.Name, Version: definition.Version, Params: encoded}, err
+}

@@ -1,0 +1,126 @@
+// Package spec reads an experiment's YAML file and resolves it into variants,
+// each with every default filled in.
+package spec
+
+import (
+	"errors"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"github.com/sleepfold/sleepfold/internal/config"
+	"github.com/sleepfold/sleepfold/internal/text"
+)
+
+// Version is the version of the spec language.
+const Version = 1
+
+// Spec is a resolved experiment.
+type Spec struct {
+	Name string `json:"name"`
+	// File, Text and Overrides are what the user gave.
+	File      string   `json:"file"`
+	Text      string   `json:"text"`
+	Overrides []string `json:"overrides,omitempty"`
+	// Swept are the keys under sweep, and Variants their grid, with the last
+	// key changing fastest. Without a sweep there is one variant.
+	Swept    []string  `json:"swept,omitempty"`
+	Variants []Variant `json:"variants"`
+}
+
+// document is the top level of a spec.
+type document struct {
+	Version    int          `json:"version"`
+	Name       string       `json:"name"`
+	Datasets   *config.Node `json:"datasets" required:"true" help:"a name for each dataset, with its preset and path"`
+	Labels     *config.Node `json:"labels" required:"true" help:"the classes to tell apart, such as wake-sleep"`
+	Features   *config.Node `json:"features" required:"true" help:"the feature steps, such as [{step: heart-persistence}]"`
+	Normalize  string       `json:"normalize" oneof:"per-recording,training,none"`
+	Balance    *config.Node `json:"balance"`
+	Model      *config.Node `json:"model" required:"true" help:"the classifier, such as {step: linear-svm}"`
+	Validation *config.Node `json:"validation" required:"true" help:"how to split the subjects, such as {scheme: k-fold}"`
+	Seeds      *config.Node `json:"seeds"`
+	Sweep      *config.Node `json:"sweep"`
+}
+
+// Load reads the spec at path. Each override is KEY=VALUE, as after --set, and
+// getenv gives the values of variables.
+func Load(path string, overrides []string, getenv func(name string) string) (*Spec, error) {
+	data, err := os.ReadFile(path)
+	if pathErr, ok := errors.AsType[*os.PathError](err); ok {
+		return nil, config.Position{Source: path}.Errorf("%w; give the path of a YAML spec", pathErr.Err)
+	}
+	if data, err = text.Decode(data); err != nil {
+		return nil, config.Position{Source: path}.Wrap(err)
+	}
+	root, err := config.Parse(path, data)
+	if err != nil {
+		return nil, err
+	}
+	if root.Kind != config.Map {
+		return nil, root.Errorf("this is no spec; it needs the keys datasets, labels, features, model and validation")
+	}
+	edits, err := parseOverrides(overrides)
+	if err != nil {
+		return nil, err
+	}
+	grid, err := newGrid(root, edits, getenv)
+	if err != nil {
+		return nil, err
+	}
+
+	s := &Spec{Text: string(data), Overrides: overrides, Swept: grid.keys()}
+	if s.File, err = filepath.Abs(path); err != nil {
+		return nil, err
+	}
+	fits := 0
+	err = grid.each(func(values []string, root *config.Node) error {
+		doc, err := decodeDocument(root, path)
+		if err != nil {
+			return err
+		}
+		variant, err := doc.variant(values, filepath.Dir(s.File))
+		if fits += len(variant.Seeds); fits > maxFits {
+			return root.Nearest("seeds").Errorf("variants times seeds come to over %d; split the experiment", maxFits)
+		}
+		s.Name, s.Variants = doc.Name, append(s.Variants, variant)
+		return err
+	})
+	if err != nil {
+		return nil, err
+	}
+	return s, nil
+}
+
+func decodeDocument(root *config.Node, path string) (document, error) {
+	doc := document{
+		Version:   Version,
+		Name:      strings.TrimSuffix(filepath.Base(path), filepath.Ext(path)),
+		Normalize: NormalizePerRecording,
+	}
+	// The version comes first, since a later one may have keys that this one lacks.
+	if version := root.Get("version"); version != nil {
+		if err := config.Decode(version, "version", &doc.Version); err != nil {
+			return doc, err
+		}
+		if doc.Version != Version {
+			return doc, version.Errorf("this program reads specs of version %d, not %d; correct it or use a newer Sleepfold", Version, doc.Version)
+		}
+	}
+	if err := config.Decode(root, "the spec", &doc); err != nil {
+		return doc, err
+	}
+	if doc.Name == "" || doc.Name == "latest" {
+		return doc, root.Nearest("name").Errorf("a run called %q could not be asked for by name; set another name", doc.Name)
+	}
+	return doc, nil
+}
+
+// Describe names a variant by its swept keys and values. It is empty without a sweep.
+func (s *Spec) Describe(variant int) string {
+	settings := make([]string, len(s.Swept))
+	for i, key := range s.Swept {
+		settings[i] = key + "=" + s.Variants[variant].Values[i]
+	}
+	return strings.Join(settings, ", ")
+}

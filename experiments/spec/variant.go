@@ -1,0 +1,107 @@
+package spec
+
+import (
+	"os"
+	"path/filepath"
+	"strings"
+
+	"github.com/sleepfold/sleepfold/datasets"
+	"github.com/sleepfold/sleepfold/features"
+	"github.com/sleepfold/sleepfold/internal/config"
+	"github.com/sleepfold/sleepfold/learn"
+	"github.com/sleepfold/sleepfold/method"
+)
+
+// Whose mean and SD turn a feature into a z-score.
+const (
+	NormalizePerRecording = "per-recording"
+	NormalizeTraining     = "training"
+	NormalizeNone         = "none"
+)
+
+// Variant is one point of a sweep.
+type Variant struct {
+	Values     []string        `json:"values,omitempty"` // of the swept keys
+	Datasets   []Dataset       `json:"datasets"`
+	Labels     Labels          `json:"labels"`
+	Features   []method.Choice `json:"features"`
+	Normalize  string          `json:"normalize"`
+	Balance    learn.Balance   `json:"balance"`
+	Model      method.Choice   `json:"model"`
+	Validation Validation      `json:"validation"`
+	Seeds      []int64         `json:"seeds"`
+}
+
+// Dataset is a dataset with its name in the spec and an absolute path.
+type Dataset struct {
+	Name string `json:"name"`
+	datasets.Dataset
+	node *config.Node
+}
+
+// Mistake returns err as a mistake at the line of one of the dataset's keys.
+func (d Dataset) Mistake(key string, err error) error {
+	return d.node.Nearest(key).Errorf("dataset %s: %w", d.Name, err)
+}
+
+func (doc document) variant(values []string, dir string) (v Variant, err error) {
+	v = Variant{Values: values, Normalize: doc.Normalize}
+	if v.Datasets, err = decodeDatasets(doc.Datasets, dir); err != nil {
+		return v, err
+	}
+	if v.Labels, err = decodeLabels(doc.Labels); err != nil {
+		return v, err
+	}
+	for _, step := range doc.Features.Elements() {
+		choice, err := choose(features.Steps, step)
+		if err != nil {
+			return v, err
+		}
+		v.Features = append(v.Features, choice)
+	}
+	if len(v.Features) == 0 {
+		return v, doc.Features.Errorf("features is empty; list at least one step")
+	}
+	if v.Balance, err = decodeBalance(doc.Balance, v.Labels.Classes); err != nil {
+		return v, err
+	}
+	if v.Model, err = choose(learn.Learners, doc.Model); err != nil {
+		return v, err
+	}
+	if v.Validation, err = decodeValidation(doc.Validation, v.Datasets); err != nil {
+		return v, err
+	}
+	v.Seeds, err = decodeSeeds(doc.Seeds)
+	return v, err
+}
+
+func decodeDatasets(n *config.Node, dir string) ([]Dataset, error) {
+	if len(n.Fields) == 0 {
+		return nil, n.Errorf("datasets takes a name for each dataset, as in {lab: {preset: cgmh, path: data}}")
+	}
+	all := make([]Dataset, len(n.Fields))
+	for i, field := range n.Fields {
+		d := &all[i]
+		d.Name, d.node = field.Key, field.Value
+		if err := config.Decode(field.Value, "dataset "+field.Key, &d.Dataset); err != nil {
+			return nil, err
+		}
+		d.Path = absolute(d.Path, dir)
+	}
+	return all, nil
+}
+
+func absolute(path, dir string) string {
+	if rest, ok := strings.CutPrefix(path, "~/"); ok {
+		if home, err := os.UserHomeDir(); err == nil {
+			return filepath.Join(home, rest)
+		}
+	}
+	switch {
+	case strings.Contains(path, "://"):
+		return path
+	case filepath.IsAbs(path):
+		return filepath.Clean(path)
+	}
+	return filepath.Join(dir, path)
+}

@@ -1,0 +1,105 @@
+package experiments
+
+import (
+	"errors"
+	"slices"
+
+	"github.com/sleepfold/sleepfold/features"
+	"github.com/sleepfold/sleepfold/internal/frame"
+	"github.com/sleepfold/sleepfold/learn"
+	"github.com/sleepfold/sleepfold/store"
+)
+
+// EncodeFeatures returns the rows of a table as Parquet: the column epoch, then
+// one for each feature.
+func EncodeFeatures(table *features.Table) ([]byte, error) {
+	columns := []frame.Column{{Name: "epoch", Kind: frame.Int, Ints: table.Epochs}}
+	for j, name := range table.Columns {
+		values := make([]float64, len(table.Epochs))
+		for i := range values {
+			values[i] = table.Row(i)[j]
+		}
+		columns = append(columns, frame.Column{Name: name, Floats: values})
+	}
+	return frame.Encode(columns, store.Format)
+}
+
+// DecodeFeatures reverses [EncodeFeatures].
+func DecodeFeatures(data []byte) (*features.Table, error) {
+	columns, err := frame.Decode(data)
+	if err != nil {
+		return nil, err
+	}
+	epochs, columns := columns[0].Ints, columns[1:]
+	table := &features.Table{Epochs: epochs, Values: make([]float64, len(epochs)*len(columns))}
+	for j, column := range columns {
+		table.Columns = append(table.Columns, column.Name)
+		for i, value := range column.Floats {
+			table.Values[i*len(columns)+j] = value
+		}
+	}
+	return table, nil
+}
+
+// Predicted is a model's answer for one recording, beside the expert's.
+type Predicted struct {
+	Recording store.Digest
+	Epochs    []int
+	Truth     []int
+	learn.Prediction
+}
+
+// EncodePredictions returns predictions as Parquet, with the columns recording,
+// epoch, truth, predicted, and score_CLASS for each class.
+func EncodePredictions(classes []string, recordings []Predicted) ([]byte, error) {
+	id, epoch := frame.Column{Name: "recording", Kind: frame.Text}, frame.Column{Name: "epoch", Kind: frame.Int}
+	truth := frame.Column{Name: "truth", Kind: frame.Text, Levels: classes}
+	predicted := frame.Column{Name: "predicted", Kind: frame.Text, Levels: classes}
+	scores := make([]frame.Column, len(classes))
+	for k, class := range classes {
+		scores[k].Name = "score_" + class
+	}
+	for level, r := range recordings {
+		id.Levels = append(id.Levels, r.Recording.String())
+		id.Ints = append(id.Ints, slices.Repeat([]int{level}, len(r.Epochs))...)
+		epoch.Ints = append(epoch.Ints, r.Epochs...)
+		truth.Ints = append(truth.Ints, r.Truth...)
+		predicted.Ints = append(predicted.Ints, r.Classes...)
+		for k := range scores {
+			scores[k].Floats = append(scores[k].Floats, r.Scores[k]...)
+		}
+	}
+	return frame.Encode(append([]frame.Column{id, epoch, truth, predicted}, scores...), store.Format)
+}
+
+// DecodePredictions reverses [EncodePredictions], but for recordings with no epoch.
+func DecodePredictions(classes []string, data []byte) ([]Predicted, error) {
+	columns, err := frame.Decode(data)
+	if err != nil {
+		return nil, err
+	}
+	if len(columns) != 4+len(classes) {
+		return nil, errors.New("the predictions do not have a score for each class")
+	}
+	id, epoch, truth, predicted, scores := columns[0], columns[1], columns[2], columns[3], columns[4:]
+	for _, column := range []frame.Column{truth, predicted} {
+		for i, level := range column.Ints {
+			column.Ints[i] = slices.Index(classes, column.Levels[level])
+		}
+	}
+	recordings := make([]Predicted, len(id.Levels))
+	start := 0
+	for level := range recordings {
+		end, _ := slices.BinarySearch(id.Ints, level+1)
+		r := &recordings[level]
+		if err := r.Recording.UnmarshalText([]byte(id.Levels[level])); err != nil {
+			return nil, err
+		}
+		r.Epochs, r.Truth, r.Classes = epoch.Ints[start:end], truth.Ints[start:end], predicted.Ints[start:end]
+		for _, column := range scores {
+			r.Scores = append(r.Scores, column.Floats[start:end])
+		}
+		start = end
+	}
+	return recordings, nil
+}

@@ -1,0 +1,115 @@
+package experiments
+
+import (
+	"encoding/json"
+	"errors"
+
+	"github.com/sleepfold/sleepfold/datasets"
+	"github.com/sleepfold/sleepfold/experiments/spec"
+	"github.com/sleepfold/sleepfold/learn"
+	"github.com/sleepfold/sleepfold/method"
+	"github.com/sleepfold/sleepfold/store"
+)
+
+// FitVersion must grow whenever the same features and model give another
+// result: it covers labelling, scaling, balancing and evaluation.
+const FitVersion = 1
+
+// Phase is a kind of task. A task needs results of earlier phases only.
+type Phase string
+
+// The phases of a run.
+const (
+	PhaseStages   Phase = "stages"
+	PhaseFeatures Phase = "features"
+	PhaseFits     Phase = "fits"
+)
+
+var phases = []Phase{PhaseStages, PhaseFeatures, PhaseFits}
+
+// Task is one cached computation. Exactly one of its pointers is set.
+type Task struct {
+	// Title names the task in a message. It is no part of the key.
+	Title    string           `json:"title"`
+	Stages   *datasets.Source `json:"stages,omitempty"`
+	Features *FeaturesTask    `json:"features,omitempty"`
+	Fit      *FitTask         `json:"fit,omitempty"`
+}
+
+// FeaturesTask is one step on one recording.
+type FeaturesTask struct {
+	Step   method.Choice   `json:"step"`
+	Source datasets.Source `json:"source"`
+}
+
+// FitTask trains a model on one side of a split and scores the other.
+type FitTask struct {
+	Version   int           `json:"version"`
+	Split     store.Digest  `json:"split"`
+	Classes   spec.Classes  `json:"classes"`
+	Normalize string        `json:"normalize"`
+	Balance   learn.Balance `json:"balance"`
+	Model     method.Choice `json:"model"`
+	Seed      int64         `json:"seed"`
+}
+
+// Split is the two sides of a fold. Each is ordered by recording ID, so that
+// neither a file's name nor its dataset's has any bearing on a result.
+type Split struct {
+	Format   int             `json:"format"`
+	Features []method.Choice `json:"features"`
+	Train    []Member        `json:"train"`
+	Test     []Member        `json:"test"`
+}
+
+// Member is a recording in a split, with the keys of what a fit reads.
+type Member struct {
+	Recording store.Digest `json:"recording"`
+	Stages    store.Key    `json:"stages"`
+	Features  []store.Key  `json:"features"` // by step
+}
+
+// Phase returns the kind of the task.
+func (t Task) Phase() Phase {
+	switch {
+	case t.Stages != nil:
+		return PhaseStages
+	case t.Features != nil:
+		return PhaseFeatures
+	}
+	return PhaseFits
+}
+
+// Key returns the hash of all that decides the task's result.
+func (t Task) Key() (store.Key, error) {
+	identity := struct {
+		Format  int               `json:"format"`
+		Phase   Phase             `json:"phase"`
+		Reading *datasets.Reading `json:"reading,omitempty"`
+		Step    *method.Choice    `json:"step,omitempty"`
+		Fit     *FitTask          `json:"fit,omitempty"`
+	}{Format: store.Format, Phase: t.Phase(), Fit: t.Fit}
+
+	var reading datasets.Reading
+	var err error
+	switch {
+	case t.Stages != nil:
+		_, reading, err = t.Stages.Readings()
+		identity.Reading = &reading
+	case t.Features != nil:
+		reading, _, err = t.Features.Source.Readings()
+		identity.Reading, identity.Step = &reading, &t.Features.Step
+	case t.Fit == nil:
+		err = errors.New("the task is of a kind that this program does not know; use one build throughout")
+	}
+	return store.Key(digestOf(identity)), err
+}
+
+// digestOf returns the digest that value has as an object in a store.
+func digestOf[T any](value T) store.Digest {
+	data, err := json.Marshal(value)
+	if err != nil {
+		panic(err) // only a type that JSON cannot hold, or a NaN that the spec refuses
+	}
+	return store.Sum(data)
+}

@@ -1,0 +1,15 @@
+// Package builtin registers the methods that ship with Sleepfold.
+package builtin
+
+import (
+	"github.com/sleepfold/sleepfold/features"
+	"github.com/sleepfold/sleepfold/features/heart"
+	"github.com/sleepfold/sleepfold/learn"
+	"github.com/sleepfold/sleepfold/learn/svm"
+)
+
+func init() {
+	features.Steps.Register(heart.Persistence)
+
+	learn.Learners.Register(svm.Linear)
+}
