@@ -1,0 +1,175 @@
+package activities
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"math/rand/v2"
+	"slices"
+	"strings"
+
+	"github.com/sleepfold/sleepfold/experiments"
+	"github.com/sleepfold/sleepfold/experiments/spec"
+	"github.com/sleepfold/sleepfold/learn"
+	"github.com/sleepfold/sleepfold/stats"
+	"github.com/sleepfold/sleepfold/store"
+)
+
+// fitting is one fit under way.
+type fitting struct {
+	*Activities
+	task  experiments.FitTask
+	split experiments.Split
+
+	// loaded holds the training recordings, scaled, for a scheme that scores them too.
+	loaded     map[store.Digest]samples
+	model      experiments.Model
+	evaluation experiments.Evaluation
+}
+
+func (a *Activities) fit(ctx context.Context, task experiments.FitTask) ([]output, error) {
+	if task.Version != experiments.FitVersion {
+		return nil, fmt.Errorf("the task needs version %d of fitting, and this program has version %d; use one build throughout",
+			task.Version, experiments.FitVersion)
+	}
+	split, err := a.Store.Get(ctx, task.Split)
+	if err != nil {
+		return nil, err
+	}
+	f := fitting{Activities: a, task: task, loaded: map[store.Digest]samples{}}
+	if err := json.Unmarshal(split, &f.split); err != nil {
+		return nil, err
+	}
+	f.evaluation.Format = store.Format
+	f.model = experiments.Model{
+		Format: store.Format, Classes: task.Classes, Features: f.split.Features, Normalize: task.Normalize, Model: task.Model,
+	}
+
+	// No test recording is opened until the model is final.
+	learned, err := f.train(ctx)
+	if err != nil {
+		return nil, err
+	}
+	predicted, err := f.test(ctx, learned)
+	if err != nil {
+		return nil, err
+	}
+	model, modelErr := json.Marshal(f.model)
+	predictions, predictionsErr := experiments.EncodePredictions(task.Classes.Names(), predicted)
+	evaluation, evaluationErr := json.Marshal(f.evaluation)
+	return []output{
+		{experiments.OutputSplit, split},
+		{experiments.OutputModel, model},
+		{experiments.OutputPredictions, predictions},
+		{experiments.OutputEvaluation, evaluation},
+	}, errors.Join(modelErr, predictionsErr, evaluationErr)
+}
+
+// train returns the model as read back from its stored form, so that the
+// stored model is the one that made the stored predictions.
+func (f *fitting) train(ctx context.Context) (learn.Model, error) {
+	learner, err := learn.Learners.Open(f.task.Model)
+	if err != nil {
+		return nil, err
+	}
+	training := learn.Training{Classes: len(f.task.Classes), Random: f.stream("model")}
+	var series []learn.Series
+	for _, member := range f.split.Train {
+		s, err := f.load(ctx, member)
+		if err != nil {
+			return nil, err
+		}
+		f.loaded[member.Recording] = s
+		training.Recordings, series = append(training.Recordings, s.Labelled), append(series, s.Series)
+	}
+	f.evaluation.Available = learn.CountClasses(training.Classes, training.Recordings)
+	if err := f.checkClasses(); err != nil {
+		return nil, err
+	}
+	if f.task.Normalize == spec.NormalizeTraining {
+		scaler := learn.FitScaler(len(f.model.Columns), series...)
+		for _, s := range series {
+			scaler.Apply(s)
+		}
+		f.model.Scaler = &scaler
+	}
+	f.evaluation.Trained = f.task.Balance.Apply(training.Classes, training.Recordings, f.stream("balance"))
+
+	learned, err := learner.Fit(ctx, training)
+	if err != nil {
+		return nil, err
+	}
+	if f.model.Learned, err = json.Marshal(learned); err != nil {
+		return nil, fmt.Errorf("%s learned something that cannot be stored: %w", f.task.Model.Step, err)
+	}
+	stored := learner.NewModel()
+	return stored, json.Unmarshal(f.model.Learned, stored)
+}
+
+func (f *fitting) test(ctx context.Context, model learn.Model) ([]experiments.Predicted, error) {
+	var predicted []experiments.Predicted
+	for _, member := range f.split.Test {
+		s, known := f.loaded[member.Recording]
+		var err error
+		if !known {
+			if s, err = f.load(ctx, member); err != nil {
+				return nil, err
+			}
+		}
+		prediction, err := model.Predict(ctx, s.Series)
+		if err != nil {
+			return nil, err
+		}
+		confusion := stats.NewConfusion(len(f.task.Classes))
+		confusion.Count(s.Classes, prediction.Classes)
+		f.evaluation.Recordings = append(f.evaluation.Recordings, experiments.Score{
+			Recording: member.Recording, Confusion: confusion, Dropped: s.dropped,
+			AUC: experiments.Figure(stats.MacroAUC(s.Classes, prediction.Scores)),
+		})
+		predicted = append(predicted, experiments.Predicted{Recording: member.Recording, Epochs: s.Epochs, Truth: s.Classes, Prediction: prediction})
+	}
+	return predicted, nil
+}
+
+// load returns a recording's samples, under the training set's scaler once there is one.
+func (f *fitting) load(ctx context.Context, member experiments.Member) (samples, error) {
+	s, err := f.loadSamples(ctx, f.task, f.split, member)
+	if err != nil {
+		return samples{}, err
+	}
+	if f.model.Columns == nil {
+		f.model.Columns = s.columns
+	} else if !slices.Equal(s.columns, f.model.Columns) {
+		return samples{}, errors.New("the feature steps gave different columns for different recordings; they must give the same for all")
+	}
+	if f.model.Scaler != nil {
+		f.model.Scaler.Apply(s.Series)
+	}
+	return s, nil
+}
+
+func (f *fitting) checkClasses() error {
+	missing := slices.Index(f.evaluation.Available, 0)
+	if missing < 0 {
+		return nil
+	}
+	counts := make([]string, len(f.task.Classes))
+	for k, class := range f.task.Classes {
+		counts[k] = fmt.Sprintf("%s %d", class.Name, f.evaluation.Available[k])
+	}
+	return fmt.Errorf("the training side has no usable epoch of the class %s (%s), and a model needs every class; "+
+		"add subjects who have it, or choose other labels or another validation scheme",
+		f.task.Classes[missing].Name, strings.Join(counts, ", "))
+}
+
+// stream returns random numbers that follow from the seed, the purpose and the
+// training recordings alone. Variants thus draw the same epochs where they can,
+// and adding test data changes no model.
+func (f *fitting) stream(purpose string) *rand.Rand {
+	identity := fmt.Appendf(nil, "%s %d ", purpose, f.task.Seed)
+	for _, member := range f.split.Train {
+		identity = append(identity, member.Recording[:]...)
+	}
+	return rand.New(rand.NewChaCha8(store.Sum(identity)))
+}
