@@ -58,8 +58,8 @@ func TestBeatFilterUndoesIsolatedMistakes(t *testing.T) {
 		interval := 0.5 + rng.Float64()
 		want := steadyBeats(3, interval, 40)
 		beats := slices.Clone(want)
-		beats = slices.Delete(beats, 30, 31+rng.IntN(2))                             // missed
-		beats[20] -= 0.4 * interval                                                  // premature
+		beats = slices.Delete(beats, 30, 31+rng.IntN(2))                            // missed
+		beats[20] -= 0.4 * interval                                                 // premature
 		beats = slices.Insert(beats, 11, beats[10]+interval*(.05+.9*rng.Float64())) // false
 		if got := filter.Apply(beats); !floats.EqualApprox(got, want, 1e-9) {
 			t.Fatalf("Apply(%v) = %v", beats, got)

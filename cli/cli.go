@@ -1,0 +1,112 @@
+// Package cli is the command line of Sleepfold. A program that registers its
+// own steps or models and then calls [Main] gets every command for them.
+package cli
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"os/signal"
+	"syscall"
+
+	"github.com/sleepfold/sleepfold/datasets"
+	"github.com/sleepfold/sleepfold/experiments"
+	_ "github.com/sleepfold/sleepfold/internal/builtin" // registers the methods
+	"github.com/sleepfold/sleepfold/internal/config"
+	"github.com/sleepfold/sleepfold/store"
+	"github.com/spf13/cobra"
+)
+
+const (
+	exitDone        = 0
+	exitFailed      = 1
+	exitUsage       = 2
+	exitInterrupted = 130
+)
+
+// Main runs the command in os.Args and returns its exit code.
+func Main() int {
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	defer stop()
+	context.AfterFunc(ctx, stop) // a second Ctrl-C ends the process at once, which is safe too
+	return (&app{stdout: os.Stdout, stderr: os.Stderr, getenv: os.Getenv}).execute(ctx, os.Args[1:])
+}
+
+// app is what all commands share.
+type app struct {
+	stdout, stderr io.Writer
+	getenv         func(name string) string
+
+	storeLocation, temporal string
+	// parsed is set once the command line is accepted; any earlier error is one of usage.
+	parsed bool
+}
+
+func (a *app) execute(ctx context.Context, args []string) int {
+	root := a.rootCommand()
+	root.SetArgs(args)
+	command, err := root.ExecuteContextC(ctx)
+	switch {
+	case err == nil:
+		return exitDone
+	case ctx.Err() != nil:
+		a.tell("sleepfold: interrupted; the same command resumes where this one stopped")
+		return exitInterrupted
+	case !a.parsed:
+		a.tell("sleepfold: %v\nUsage: %s (see %s --help)", err, command.UseLine(), command.CommandPath())
+		return exitUsage
+	}
+	a.tell("sleepfold: %v", err)
+	_, inSpec := errors.AsType[*config.Error](err)
+	if _, inSetting := errors.AsType[*datasets.SettingError](err); inSpec || inSetting {
+		return exitUsage
+	}
+	return exitFailed
+}
+
+func (a *app) rootCommand() *cobra.Command {
+	root := &cobra.Command{
+		Use:           "sleepfold",
+		Short:         "Run sleep-research experiments from a YAML spec",
+		Example:       "  sleepfold demo\n  sleepfold run experiment.yaml --set seeds=1..5\n  sleepfold results latest > results.csv",
+		Version:       version(),
+		SilenceErrors: true,
+		SilenceUsage:  true,
+		PersistentPreRun: func(*cobra.Command, []string) {
+			a.parsed = true
+		},
+	}
+	root.SetOut(a.stdout)
+	root.SetErr(a.stderr)
+	root.PersistentFlags().StringVar(&a.storeLocation, "store", cmp.Or(a.getenv("SLEEPFOLD_STORE"), ".sleepfold"),
+		"`folder` that holds results and runs [$SLEEPFOLD_STORE]")
+	root.PersistentFlags().StringVar(&a.temporal, "temporal", a.getenv("SLEEPFOLD_TEMPORAL"),
+		"`HOST:PORT` of a Temporal server to use instead of the built-in one [$SLEEPFOLD_TEMPORAL]")
+	root.AddCommand(a.demoCommand(), a.planCommand(), a.runCommand(), a.listCommand(),
+		a.resultsCommand(), a.tableCommand(), a.extractCommand(), a.stepsCommand())
+	return root
+}
+
+func version() string {
+	build := experiments.Stamp()
+	return fmt.Sprintf("%s, %s, %s", cmp.Or(build.Revision, build.Version), build.Go, build.Platform)
+}
+
+// tell writes a line to standard error, where a failure to write has nowhere to go.
+func (a *app) tell(format string, args ...any) { _, _ = fmt.Fprintf(a.stderr, format+"\n", args...) }
+
+// print writes a result to standard output.
+func (a *app) print(text string) error {
+	_, err := io.WriteString(a.stdout, text)
+	return err
+}
+
+func (a *app) openStore(ctx context.Context) (*store.Store, error) {
+	return store.Open(ctx, a.storeLocation)
+}
+
+// flagError is a mistake in the value of a flag.
+func flagError(flag string, err error) error { return config.Position{Source: "--" + flag}.Wrap(err) }

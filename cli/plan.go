@@ -1,0 +1,134 @@
+package cli
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/sleepfold/sleepfold/experiments"
+	"github.com/sleepfold/sleepfold/experiments/spec"
+	"github.com/sleepfold/sleepfold/internal/grid"
+	"github.com/sleepfold/sleepfold/store"
+	"github.com/spf13/cobra"
+)
+
+func (a *app) planCommand() *cobra.Command {
+	command := &cobra.Command{
+		Use:     "plan SPEC",
+		Short:   "Check a spec, count its tasks, and say what changed since its last run",
+		Example: "  sleepfold plan experiment.yaml --set model.c=10",
+		Args:    cobra.ExactArgs(1),
+	}
+	overrides := setFlag(command)
+	command.RunE = func(command *cobra.Command, args []string) error {
+		s, plan, err := a.plan(command.Context(), args[0], *overrides)
+		if err != nil {
+			return err
+		}
+		changes, err := describeChanges(command.Context(), s, &plan.Record)
+		if err != nil {
+			return err
+		}
+		return a.print(describeRun(&plan.Record) + "\n\n" + describeDatasets(&plan.Record) + "\n" + describeTasks(plan) + "\n" + changes)
+	}
+	return command
+}
+
+func setFlag(command *cobra.Command) *[]string {
+	return command.Flags().StringArray("set", nil, "`KEY=VALUE` that overrides a key, with the value in YAML; may be repeated")
+}
+
+func (a *app) plan(ctx context.Context, file string, overrides []string) (*store.Store, *experiments.Plan, error) {
+	experiment, err := spec.Load(file, overrides, a.getenv)
+	if err != nil {
+		return nil, nil, err
+	}
+	s, err := a.openStore(ctx)
+	if err != nil {
+		return nil, nil, err
+	}
+	plan, err := experiments.NewPlan(ctx, s, experiment)
+	if err != nil {
+		return nil, nil, err
+	}
+	const maxWarnings = 10
+	for _, warning := range plan.Warnings[:min(len(plan.Warnings), maxWarnings)] {
+		a.tell("warning: %s", warning)
+	}
+	if more := len(plan.Warnings) - maxWarnings; more > 0 {
+		a.tell("warning: and %d more", more)
+	}
+	return s, plan, nil
+}
+
+func describeRun(record *experiments.Record) string {
+	return fmt.Sprintf("%s (run %s): %s, %s, %s", record.Spec.Name, record.ID,
+		plural(len(record.Recordings), "recording"), plural(len(record.Spec.Variants), "variant"), plural(len(record.Fits), "fit"))
+}
+
+func plural(n int, noun string) string {
+	if n != 1 {
+		noun += "s"
+	}
+	return fmt.Sprintf("%d %s", n, noun)
+}
+
+func describeDatasets(record *experiments.Record) string {
+	var names []string
+	recordings, subjects := map[string]int{}, map[string]map[string]bool{}
+	for _, recording := range record.Recordings {
+		name := recording.Dataset
+		if recording.Simulated {
+			name += " (simulated)"
+		}
+		if recordings[name]++; recordings[name] == 1 {
+			names, subjects[name] = append(names, name), map[string]bool{}
+		}
+		subjects[name][recording.Subject] = true
+	}
+	rows := [][]string{{"dataset", "recordings", "subjects"}}
+	for _, name := range names {
+		rows = append(rows, []string{name, strconv.Itoa(recordings[name]), strconv.Itoa(len(subjects[name]))})
+	}
+	text := grid.Format(rows, 1)
+	for _, skipped := range record.Skipped {
+		text += fmt.Sprintf("Skipped: %s\n", skipped)
+	}
+	return text
+}
+
+func describeTasks(plan *experiments.Plan) string {
+	rows := [][]string{{"phase", "tasks", "cached", "to do"}}
+	for _, count := range plan.Counts() {
+		rows = append(rows, []string{string(count.Phase), strconv.Itoa(count.Cached + count.ToDo), strconv.Itoa(count.Cached), strconv.Itoa(count.ToDo)})
+	}
+	return grid.Format(rows, 1)
+}
+
+func describeChanges(ctx context.Context, s *store.Store, planned *experiments.Record) (string, error) {
+	runs, err := experiments.Runs(ctx, s)
+	if err != nil {
+		return "", err
+	}
+	i := slices.IndexFunc(runs, func(run experiments.Run) bool {
+		return run.Name == planned.Spec.Name && run.State == experiments.Finished
+	})
+	if i < 0 {
+		return fmt.Sprintf("The store has no finished run of %s to compare with.\n", planned.Spec.Name), nil
+	}
+	last, err := runs[i].Open(ctx, s)
+	if err != nil {
+		return "", err
+	}
+	changes := experiments.Changes(last, planned)
+	switch {
+	case len(changes) > 0:
+	case last.ID == planned.ID:
+		return fmt.Sprintf("Nothing has changed since run %s.\n", last.ID), nil
+	default:
+		changes = []string{"the same values occur, but in another order or combination"}
+	}
+	return fmt.Sprintf("Changed since run %s:\n  %s\n", last.ID, strings.Join(changes, "\n  ")), nil
+}

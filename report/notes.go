@@ -1,0 +1,123 @@
+package report
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/sleepfold/sleepfold/experiments"
+	"github.com/sleepfold/sleepfold/experiments/spec"
+)
+
+// design says what the table's models were trained on.
+func (t table) design(record *experiments.Record) string {
+	v := record.Spec.Variants[t.variant].Validation
+	switch v.Scheme {
+	case spec.CrossDatabase:
+		return "trained on " + t.trained
+	case spec.LeaveOneDatabaseOut:
+		return "each dataset scored by a model trained on the others"
+	case spec.KFold:
+		return fmt.Sprintf("%d folds by subject", v.Folds)
+	}
+	return "each subject scored by a model trained on the others"
+}
+
+// method says how the table's figures were averaged.
+func (t table) method(over Unit) string {
+	var seeds []int64
+	for _, fit := range t.fits {
+		seeds = append(seeds, fit.Seed)
+	}
+	seeds = slices.Compact(seeds)
+	switch {
+	case over == Seeds:
+		return "Mean ± SD over seeds, with the epochs of all recordings pooled"
+	case len(seeds) == 1:
+		return fmt.Sprintf("Mean ± SD over %s, seed %d", over, seeds[0])
+	}
+	return fmt.Sprintf("Mean ± SD over %s, each averaged over %d seeds", over, len(seeds))
+}
+
+// caveats marks what the design lets a model know about its test data, and
+// data that is not real.
+func (t table) caveats(record *experiments.Record) []string {
+	var notes []string
+	if note := SimulatedNote(record.Spec.Variants[t.variant : t.variant+1]); note != "" {
+		notes = append(notes, note)
+	}
+	if t.trained != "" {
+		notes = append(notes, "* Scored on its own training set.")
+	}
+	variant := record.Spec.Variants[t.variant]
+	if variant.Normalize == spec.NormalizePerRecording {
+		notes = append(notes, "Each recording, test ones too, is normalised by its own mean and SD.")
+	}
+	if omitted := variant.Labels.Classes.Omitted(); len(omitted) > 0 {
+		notes = append(notes, fmt.Sprintf("Under %s, epochs scored %s are removed first, by their true stage.",
+			variant.Labels.Name, strings.Trim(fmt.Sprint(omitted), "[]")))
+	}
+	return notes
+}
+
+// SimulatedNote returns the warning that must go with any figure of these
+// variants, or nothing if all their data is real.
+func SimulatedNote(variants []spec.Variant) string {
+	var names []string
+	for _, variant := range variants {
+		for _, dataset := range variant.Datasets {
+			if dataset.Simulated && variant.Validation.Uses(dataset.Name) {
+				names = appendNew(names, dataset.Name)
+			}
+		}
+	}
+	if len(names) == 0 {
+		return ""
+	}
+	return "SIMULATED data, whose scores prove nothing about a method: " + strings.Join(names, ", ") + "."
+}
+
+// losses counts the recordings and epochs that are not in the table.
+func (t table) losses(record *experiments.Record) []string {
+	var notes, leftOut []string
+	for _, c := range t.columns {
+		if c.leftOut > 0 {
+			leftOut = append(leftOut, fmt.Sprintf("%d in %s", c.leftOut, c.dataset))
+		}
+	}
+	if len(leftOut) > 0 {
+		notes = append(notes, "Recordings left out for lacking a class: "+strings.Join(leftOut, ", ")+".")
+	}
+	if len(record.Skipped) > 0 {
+		names := make([]string, len(record.Skipped))
+		for i, skipped := range record.Skipped {
+			names[i] = skipped.String()
+		}
+		notes = append(notes, "Skipped: "+strings.Join(names, ", ")+".")
+	}
+
+	var losses []experiments.Loss
+	used := 0
+	for _, covered := range t.coverage(record) {
+		used += covered.Used
+		for _, loss := range covered.Dropped {
+			losses = experiments.AddLoss(losses, loss)
+		}
+	}
+	slices.SortStableFunc(losses, func(a, b experiments.Loss) int { return cmp.Compare(b.Epochs, a.Epochs) })
+	notes = append(notes, fmt.Sprintf("Epochs: %d used", used))
+	for _, loss := range losses {
+		notes = append(notes, fmt.Sprintf("        %d dropped, %s", loss.Epochs, loss.Reason))
+	}
+	return notes
+}
+
+func (t table) coverage(record *experiments.Record) []experiments.EpochsCovered {
+	for _, coverage := range record.Coverage {
+		if _, found := slices.BinarySearch(coverage.Variants, t.variant); found {
+			return coverage.Recordings
+		}
+	}
+	return nil
+}
