@@ -3,8 +3,13 @@ package store
 import (
 	"context"
 	"crypto/rand"
+	"regexp"
+	"slices"
 	"time"
 )
+
+// logName tells the log from whatever else a user keeps in the same folder.
+var logName = regexp.MustCompile(`^runs/\d{8}T\d{6}\.\d{9}Z-\w{8}\.json$`)
 
 // Append adds a JSON document to the log of runs.
 func (s *Store) Append(ctx context.Context, at time.Time, document []byte) error {
@@ -24,6 +29,7 @@ func (s *Store) Log(ctx context.Context) ([]LogItem, error) {
 	if err != nil {
 		return nil, err
 	}
+	names = slices.DeleteFunc(names, func(name string) bool { return !logName.MatchString(name) })
 	items := make([]LogItem, len(names))
 	for i, name := range names {
 		items[i].Location = s.backend.locate(name)

@@ -133,6 +133,7 @@ func TestLogIsInOrderOfTime(t *testing.T) {
 	testenv.Must(t, s.Append(t.Context(), time.Unix(20, 0), []byte("2")))
 	testenv.Must(t, s.Append(t.Context(), time.Unix(10, 0), []byte("1")))
 	testenv.Write(t, s.backend.locate("runs/.tmp-killed"), "half")
+	testenv.Write(t, s.backend.locate("runs/notes.json"), "someone else's")
 	items, err := s.Log(t.Context())
 	if err != nil || len(items) != 2 || string(items[0].Document) != "1" {
 		t.Errorf("got %q, %v", items, err)

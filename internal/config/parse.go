@@ -49,11 +49,18 @@ func parse(data []byte, at func(line int) Position) (*Node, error) {
 	}
 }
 
-var yamlMessage = regexp.MustCompile(`(?s)^(?:yaml: )?(?:line (\d+): )?(.*)$`)
+var (
+	yamlMessage = regexp.MustCompile(`(?s)^(?:yaml: )?(?:line (\d+): )?(.*)$`)
+	// The library counts lines from 0 in these messages, and from 1 in the rest.
+	countsFromZero = regexp.MustCompile(`^did not find expected (',' or|key|'-'|node content|<document)`)
+)
 
 func syntaxError(err error, data []byte, at func(int) Position) error {
 	match := yamlMessage.FindStringSubmatch(err.Error())
-	line, _ := strconv.Atoi(match[1]) // the parser leaves out line 1
+	line, _ := strconv.Atoi(match[1]) // the first line goes unnamed
+	if countsFromZero.MatchString(match[2]) {
+		line++
+	}
 	cure := "check the indentation, brackets and quotes from this line on"
 	switch {
 	case strings.Contains(match[2], "expected ','") && bytes.Contains(data, []byte("${")):

@@ -1,0 +1,124 @@
+version: "2"
+
+run:
+  timeout: 45m
+
+linters:
+  default: standard
+  enable:
+    - depguard
+    - errorlint
+    - gocritic
+    - misspell
+    - nilerr
+    - revive
+    - unconvert
+    - unparam
+    - usetesting
+  settings:
+    # Imports point down the list in docs/architecture.md. Each rule allows the
+    # module's own packages below it; tests may reach further.
+    depguard:
+      rules:
+        main:
+          files: ["${config-path}/cmd/sleepfold/*.go"]
+          list-mode: strict
+          allow: [os, github.com/sleepfold/sleepfold/cli]
+        cli:
+          files: ["${config-path}/cli/*.go", "!$test"]
+          deny:
+            - {pkg: gonum.org, desc: the command line does no numerics}
+            - {pkg: github.com/sleepfold/sleepfold/dsp, desc: the command line does no numerics}
+            - {pkg: github.com/sleepfold/sleepfold/stats, desc: the command line does no numerics}
+            - {pkg: github.com/sleepfold/sleepfold/topology, desc: the command line does no numerics}
+        temporal:
+          files: ["!${config-path}/worker/**", "!${config-path}/workflows/**", "!${config-path}/activities/**", "!${config-path}/internal/fixture/**", "!$test"]
+          deny: [{pkg: go.temporal.io, desc: "only worker, workflows and activities know Temporal"}]
+        server:
+          files: ["!${config-path}/worker/embedded/**"]
+          deny: [{pkg: go.temporal.io/server, desc: only worker/embedded links the server}]
+        report:
+          files: ["${config-path}/report/**", "!$test"]
+          list-mode: lax
+          deny: &module [{pkg: github.com/sleepfold/sleepfold, desc: imports point down the layout}]
+          allow:
+            - github.com/sleepfold/sleepfold/experiments
+            - github.com/sleepfold/sleepfold/features
+            - github.com/sleepfold/sleepfold/internal
+            - github.com/sleepfold/sleepfold/stats
+            - github.com/sleepfold/sleepfold/store
+        worker:
+          files: ["${config-path}/worker/**", "!$test"]
+          list-mode: lax
+          deny: *module
+          allow:
+            - github.com/sleepfold/sleepfold/activities
+            - github.com/sleepfold/sleepfold/experiments$
+            - github.com/sleepfold/sleepfold/store
+            - github.com/sleepfold/sleepfold/workflows
+        workflows:
+          files: ["${config-path}/workflows/**", "!$test"]
+          list-mode: strict
+          allow:
+            - time
+            - go.temporal.io/sdk/temporal
+            - go.temporal.io/sdk/workflow
+            - github.com/sleepfold/sleepfold/activities
+            - github.com/sleepfold/sleepfold/experiments$
+            - github.com/sleepfold/sleepfold/store
+        activities:
+          files: ["${config-path}/activities/**", "!$test"]
+          list-mode: lax
+          deny: *module
+          allow:
+            - github.com/sleepfold/sleepfold/datasets
+            - github.com/sleepfold/sleepfold/experiments
+            - github.com/sleepfold/sleepfold/features
+            - github.com/sleepfold/sleepfold/learn
+            - github.com/sleepfold/sleepfold/stats
+            - github.com/sleepfold/sleepfold/store
+        experiments:
+          files: ["${config-path}/experiments/**", "!$test"]
+          list-mode: lax
+          deny: *module
+          allow:
+            - github.com/sleepfold/sleepfold/datasets
+            - github.com/sleepfold/sleepfold/experiments
+            - github.com/sleepfold/sleepfold/features
+            - github.com/sleepfold/sleepfold/internal
+            - github.com/sleepfold/sleepfold/learn
+            - github.com/sleepfold/sleepfold/method
+            - github.com/sleepfold/sleepfold/stats
+            - github.com/sleepfold/sleepfold/store
+        methods:
+          files: ["${config-path}/features/**", "${config-path}/learn/**", "!$test"]
+          list-mode: lax
+          deny: *module
+          allow:
+            - github.com/sleepfold/sleepfold/datasets$
+            - github.com/sleepfold/sleepfold/dsp
+            - github.com/sleepfold/sleepfold/features
+            - github.com/sleepfold/sleepfold/learn
+            - github.com/sleepfold/sleepfold/method
+            - github.com/sleepfold/sleepfold/stats
+            - github.com/sleepfold/sleepfold/topology
+        datasets:
+          files: ["${config-path}/datasets/**", "!$test"]
+          list-mode: lax
+          deny: *module
+          allow:
+            - github.com/sleepfold/sleepfold/datasets
+            - github.com/sleepfold/sleepfold/internal
+            - github.com/sleepfold/sleepfold/store
+        base:
+          files: ["${config-path}/store/**", "${config-path}/method/**", "${config-path}/internal/**", "!${config-path}/internal/builtin/**", "!${config-path}/internal/fixture/**", "!$test"]
+          list-mode: lax
+          deny: *module
+          allow: [github.com/sleepfold/sleepfold/internal]
+        libraries:
+          files: ["${config-path}/dsp/**", "${config-path}/stats/**", "${config-path}/topology/**", "!$test"]
+          deny: *module
+
+issues:
+  max-issues-per-linter: 0
+  max-same-issues: 0

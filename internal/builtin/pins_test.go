@@ -1,0 +1,86 @@
+package builtin_test
+
+import (
+	"fmt"
+	"math/rand/v2"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/sleepfold/sleepfold/datasets"
+	"github.com/sleepfold/sleepfold/datasets/simulate"
+	"github.com/sleepfold/sleepfold/experiments"
+	"github.com/sleepfold/sleepfold/features"
+	"github.com/sleepfold/sleepfold/internal/fixture"
+	"github.com/sleepfold/sleepfold/internal/testenv"
+	"github.com/sleepfold/sleepfold/learn"
+	"github.com/sleepfold/sleepfold/store"
+)
+
+// pins ties versions to a digest of the keys and outputs that they give. If a
+// digest changes, stores hold results that this build would not compute: raise
+// the version of what changed, and pin that. Never edit a digest alone.
+var pins = map[string]string{
+	"cgmh 1":                       "bd3cd0526230a602",
+	"cgmh 1, heart-persistence 1":  "818a211bf5bc7334",
+	"slpdb 1":                      "697bf14efd13ddaf",
+	"slpdb 1, heart-persistence 1": "c6b434cd5c1fea47",
+	"slpdb 1, heart-persistence 1, fit 1, linear-svm 1": "174d8d673c3f9094",
+}
+
+// pinnedLab replaces the simulated nights by ones made from whole numbers, on
+// which neither the simulator nor the platform has any bearing.
+func pinnedLab(t *testing.T) *fixture.Lab {
+	lab, source := fixture.NewLab(t), rand.NewPCG(1, 1)
+	stages := slices.Repeat(datasets.Hypnogram{datasets.Wake, datasets.N2, datasets.N2, datasets.REM, datasets.N3}, 6)
+	for _, name := range []string{"1", "2"} {
+		night := simulate.Night{Stages: stages}
+		for ms := uint64(0); ms < 900_000; ms += 800 + source.Uint64()%200 {
+			if missed := source.Uint64()%100 == 0; !missed && (ms < 400_000 || ms > 440_000) {
+				night.Beats = append(night.Beats, float64(ms)/1000)
+			}
+		}
+		lab.WriteNight(t, "slpdb/r"+name, night)
+
+		var table strings.Builder
+		for cell := range 120 * 30 {
+			fmt.Fprintf(&table, "%d.%d%c", 60+source.Uint64()%9, source.Uint64()%1000, ",\n"[cell%30/29])
+		}
+		testenv.Write(t, lab.Path("cgmh/"+name+".csv"), table.String()+strings.Repeat("11,12,13,14,15,16,", 5))
+	}
+	return lab
+}
+
+func TestOutputsArePinnedToVersions(t *testing.T) {
+	if platform := experiments.Stamp().Platform; !slices.Contains([]string{"amd64/v1", "amd64/v2"}, platform[strings.Index(platform, "/")+1:]) {
+		t.Skipf("the digests hold where multiplies and adds are not fused, and this is %s", platform)
+	}
+	lab := pinnedLab(t)
+	check := func(name string, phase experiments.Phase, record *experiments.Record) {
+		var results []byte
+		for _, task := range record.Tasks {
+			if task.Phase == phase {
+				results = fmt.Append(results, task.Key, task.Outputs)
+			}
+		}
+		if got := store.Sum(results).String()[:16]; got != pins[name] {
+			t.Errorf("%q: %q, but the pin is %q", name, got, pins[name])
+		}
+	}
+	for _, preset := range datasets.Presets() {
+		base := []string{fmt.Sprintf("datasets={d: {preset: %s, path: %[1]s}}", preset), "validation=leave-one-subject-out", "seeds=1"}
+		for _, step := range features.Steps.All() {
+			record := lab.Run(t, append(base, "features="+step.Name)...)
+			reader := fmt.Sprint(preset, " ", record.Recordings[0].Source.Version)
+			check(reader, experiments.PhaseStages, record)
+			check(fmt.Sprint(reader, ", ", step.Name, " ", step.Version), experiments.PhaseFeatures, record)
+		}
+	}
+	for _, model := range learn.Learners.All() {
+		record := lab.Run(t, "datasets={d: {preset: slpdb, path: slpdb}}", "validation=leave-one-subject-out", "model="+model.Name,
+			"sweep={labels: [rem-nrem, wake-rem-nrem], normalize: [per-recording, training], balance: [undersample, weights]}")
+		name := fmt.Sprint("slpdb ", record.Recordings[0].Source.Version, ", heart-persistence ", record.Spec.Variants[0].Features[0].Version,
+			", fit ", experiments.FitVersion, ", ", model.Name, " ", model.Version)
+		check(name, experiments.PhaseFits, record)
+	}
+}
