@@ -80,6 +80,7 @@ func (p *progress) close(finished bool) {
 		p.update(math.MaxInt)
 	}
 	if p.bars != nil {
+		_, _ = io.WriteString(p.out, "\r") // back over the ^C that the terminal may have echoed
 		for _, phase := range p.phases {
 			phase.bar.Abort(false) // does nothing to a full bar
 		}

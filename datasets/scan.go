@@ -31,9 +31,10 @@ type Dataset struct {
 type Listing struct {
 	// Population is the dataset's, or else its preset's. If it is empty, the
 	// subjects' names mean nothing outside this dataset.
-	Population string
-	Found      []Found
-	Skipped    []Skipped
+	Population  string
+	EpochLength float64 // in seconds
+	Found       []Found
+	Skipped     []Skipped
 }
 
 // Found is a recording in a dataset.
@@ -78,7 +79,7 @@ func (d Dataset) Scan(ctx context.Context) (Listing, error) {
 		}
 	}
 
-	listing := Listing{Population: cmp.Or(d.Population, p.population)}
+	listing := Listing{Population: cmp.Or(d.Population, p.population), EpochLength: epochLength}
 	var kept []string
 	for _, name := range names {
 		if slices.Contains(d.Exclude, name) {

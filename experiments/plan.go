@@ -31,7 +31,7 @@ type Plan struct {
 func NewPlan(ctx context.Context, s *store.Store, experiment *spec.Spec) (*Plan, error) {
 	plan := &Plan{Record: Record{Format: store.Format, Spec: *experiment}, store: s, buildSplit: map[store.Digest]func() Split{}}
 	p := &planner{
-		Plan: plan, scanned: map[store.Digest][]int{}, divided: map[foldsID][]int{}, members: map[memberID]Member{},
+		Plan: plan, scanned: map[store.Digest]scannedDataset{}, divided: map[foldsID][]int{}, members: map[memberID]Member{},
 		splits: map[splitID]store.Digest{}, taskIndex: map[store.Key]int{}, firstWith: map[store.Digest]int{},
 	}
 	for i, variant := range experiment.Variants {

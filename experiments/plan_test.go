@@ -106,11 +106,13 @@ func TestChangesSinceAnEarlierRun(t *testing.T) {
 	}
 }
 
-func TestMistakesInADatasetNameTheirLine(t *testing.T) {
+func TestMistakesThatOnlyTheDataShows(t *testing.T) {
 	lab := fixture.NewLab(t)
 	for override, want := range map[string]string{
 		"datasets.b.preset=slbdb": `did you mean "slpdb"`,
 		"datasets.b.preset=cgmh":  "spec.yaml:4: dataset b: the folder " + lab.Path("b") + " holds no recording",
+		"features.lag=4":          "spec.yaml:6: heart-persistence on the dataset a: one point of the lag map spans 157 samples",
+		"features.rate=0.11":      "no whole number of samples",
 		"datasets.b.path=c":       "does not exist",
 		"datasets.b.exclude=b22":  `did you mean "b2"`,
 	} {

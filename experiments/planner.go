@@ -18,8 +18,8 @@ import (
 // and features, so it remembers each under the digest of what decides it.
 type planner struct {
 	*Plan
-	scanned   map[store.Digest][]int // recordings of a dataset
-	divided   map[foldsID][]int      // indexes into Record.Folds
+	scanned   map[store.Digest]scannedDataset
+	divided   map[foldsID][]int // indexes into Record.Folds
 	members   map[memberID]Member
 	splits    map[splitID]store.Digest
 	taskIndex map[store.Key]int
@@ -27,6 +27,10 @@ type planner struct {
 }
 
 type (
+	scannedDataset struct {
+		recordings  []int
+		epochLength float64
+	}
 	foldsID struct {
 		datasetsAndScheme store.Digest
 		seed              int64
@@ -95,18 +99,23 @@ func (p *planner) addDatasets(ctx context.Context, variant spec.Variant) ([]int,
 			continue
 		}
 		id := digestOf(dataset)
-		if p.scanned[id] == nil {
+		if p.scanned[id].recordings == nil {
 			listing, err := dataset.Scan(ctx)
 			if setting, ok := errors.AsType[*datasets.SettingError](err); ok {
 				return nil, dataset.Mistake(setting.Key, setting.Err)
 			} else if err != nil {
 				return nil, err
 			}
-			if p.scanned[id], err = p.addListing(dataset, listing); err != nil {
+			recordings, err := p.addListing(dataset, listing)
+			if err != nil {
 				return nil, err
 			}
+			p.scanned[id] = scannedDataset{recordings, listing.EpochLength}
 		}
-		members = append(members, p.scanned[id]...)
+		if err := variant.CheckSteps(dataset.Name, p.scanned[id].epochLength); err != nil {
+			return nil, err
+		}
+		members = append(members, p.scanned[id].recordings...)
 	}
 	return members, nil
 }

@@ -20,6 +20,12 @@ type Step interface {
 	Extract(ctx context.Context, recording *datasets.Recording) (*Table, error)
 }
 
+// Checker is a [Step] whose parameters suit only some lengths of epoch. A plan
+// asks it for each dataset, so that a sweep does not fail halfway.
+type Checker interface {
+	Check(epochLength float64) error
+}
+
 // Steps holds the feature steps that a spec may name.
 var Steps = method.NewRegistry[Step]("feature step")
 
@@ -54,9 +60,18 @@ func (t *Table) Add(epoch int, row []float64) {
 // should name no particular epoch or value.
 func (t *Table) Drop(epoch int, reason string) { t.Dropped = append(t.Dropped, Drop{epoch, reason}) }
 
+// Open returns the chosen step if it suits epochs of that many seconds.
+func Open(choice method.Choice, epochLength float64) (Step, error) {
+	step, err := Steps.Open(choice)
+	if checker, ok := step.(Checker); ok {
+		err = checker.Check(epochLength)
+	}
+	return step, err
+}
+
 // Extract runs the chosen step and checks that it accounts for every epoch.
 func Extract(ctx context.Context, choice method.Choice, recording *datasets.Recording) (*Table, error) {
-	step, err := Steps.Open(choice)
+	step, err := Open(choice, recording.EpochLength)
 	if err != nil {
 		return nil, err
 	}

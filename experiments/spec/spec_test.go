@@ -149,7 +149,7 @@ func TestMistakesNameTheirLineAndCure(t *testing.T) {
 		{"ROOT", "DATA", 3, "DATA is not set"},
 		{"{ROOT}", "{ROOT", 3, "malformed variable"},
 		{`"${ROOT}/b"`, "${ROOT}/b", 3, "put quotes around a variable"},
-		{"heart-persistence", "heart-persistance", 6, `did you mean "heart-persistence"`},
+		{"heart-persistence", "heart-persistenc", 6, `did you mean "heart-persistence"`},
 		{"heart-persistence", "heart-persistence\n    centre: none", 7, `did you mean "center"`},
 		{"heart-persistence", "heart-persistence\n    center: medain", 7, `did you mean "median"`},
 		{"heart-persistence", "heart-persistence\n    lag: 1.5", 7, "whole number"},
@@ -193,7 +193,7 @@ func countTo(n int) []int {
 func TestMistakesInOverridesNameTheFlag(t *testing.T) {
 	for override, want := range map[string]string{
 		"seeds":              "KEY=VALUE",
-		"modle.c=1":          `did you mean "model"`,
+		"modl.c=1":           `did you mean "model"`,
 		"model.c=x":          "must be a number",
 		"labels.x=1":         "single value",
 		"features.3.lag=1":   "no item 3",

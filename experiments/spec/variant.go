@@ -30,6 +30,18 @@ type Variant struct {
 	Model      method.Choice   `json:"model"`
 	Validation Validation      `json:"validation"`
 	Seeds      []int64         `json:"seeds"`
+
+	steps []*config.Node // beside Features
+}
+
+// CheckSteps returns a mistake if a feature step does not suit a dataset's epochs.
+func (v Variant) CheckSteps(dataset string, epochLength float64) error {
+	for i, choice := range v.Features {
+		if _, err := features.Open(choice, epochLength); err != nil {
+			return v.steps[i].Errorf("%s on the dataset %s: %w", choice.Step, dataset, err)
+		}
+	}
+	return nil
 }
 
 // Dataset is a dataset with its name in the spec and an absolute path.
@@ -45,14 +57,14 @@ func (d Dataset) Mistake(key string, err error) error {
 }
 
 func (doc document) variant(values []string, dir string) (v Variant, err error) {
-	v = Variant{Values: values, Normalize: doc.Normalize}
+	v = Variant{Values: values, Normalize: doc.Normalize, steps: doc.Features.Elements()}
 	if v.Datasets, err = decodeDatasets(doc.Datasets, dir); err != nil {
 		return v, err
 	}
 	if v.Labels, err = decodeLabels(doc.Labels); err != nil {
 		return v, err
 	}
-	for _, step := range doc.Features.Elements() {
+	for _, step := range v.steps {
 		choice, err := choose(features.Steps, step)
 		if err != nil {
 			return v, err

@@ -31,16 +31,20 @@ type persistence struct {
 	rateParams
 }
 
+func (p *persistence) Check(epochLength float64) error {
+	perEpoch, err := p.perEpoch(epochLength)
+	if span, length := (p.Dimension-1)*p.Lag+1, p.Window*perEpoch; err == nil && span >= length {
+		return fmt.Errorf("one point of the lag map spans %d samples and a window has %d; lower dimension or lag, or raise window", span, length)
+	}
+	return err
+}
+
 func (p *persistence) Extract(ctx context.Context, recording *datasets.Recording) (*features.Table, error) {
 	series, err := p.series(recording)
 	if err != nil {
 		return nil, err
 	}
 	length := p.Window * series.perEpoch
-	if span := (p.Dimension-1)*p.Lag + 1; span >= length {
-		return nil, fmt.Errorf("one point of the lag map spans %d samples and a window has %d; lower dimension or lag, or raise window", span, length)
-	}
-
 	table := &features.Table{Columns: persistenceColumns()}
 	var work workspace
 	for epoch := range recording.Epochs {

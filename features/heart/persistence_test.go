@@ -103,10 +103,3 @@ func TestHeartRateIsResampled(t *testing.T) {
 		t.Errorf("got %v, %v", series.samples, err)
 	}
 }
-
-func TestLagMapMustFitTheWindow(t *testing.T) {
-	p := Persistence.New().(*persistence)
-	p.Lag = 4
-	_, err := p.Extract(t.Context(), simulated(3))
-	testenv.WantError(t, err, "477 samples", "lower dimension or lag")
-}

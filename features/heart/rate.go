@@ -28,13 +28,21 @@ type rateSeries struct {
 	beats    []int // detected in each epoch; nil if the recording came as a heart rate
 }
 
-func (p rateParams) series(recording *datasets.Recording) (rateSeries, error) {
-	perEpoch := math.Round(p.Rate * recording.EpochLength)
-	if perEpoch < 1 || math.Abs(perEpoch-p.Rate*recording.EpochLength) > 1e-6 {
-		return rateSeries{}, fmt.Errorf("a rate of %v Hz gives no whole number of samples in an epoch of %v s; choose one that does",
-			p.Rate, recording.EpochLength)
+// perEpoch returns the number of samples in an epoch.
+func (p rateParams) perEpoch(epochLength float64) (int, error) {
+	samples := math.Round(p.Rate * epochLength)
+	if samples < 1 || math.Abs(samples-p.Rate*epochLength) > 1e-6 {
+		return 0, fmt.Errorf("a rate of %v Hz gives no whole number of samples in an epoch of %v s; choose one that does", p.Rate, epochLength)
 	}
-	s := rateSeries{samples: make([]float64, recording.Epochs*int(perEpoch)), perEpoch: int(perEpoch)}
+	return int(samples), nil
+}
+
+func (p rateParams) series(recording *datasets.Recording) (rateSeries, error) {
+	perEpoch, err := p.perEpoch(recording.EpochLength)
+	if err != nil {
+		return rateSeries{}, err
+	}
+	s := rateSeries{samples: make([]float64, recording.Epochs*perEpoch), perEpoch: perEpoch}
 
 	switch given := recording.HeartRate; {
 	case given != nil && given.Rate == p.Rate:
