@@ -19,8 +19,9 @@ import (
 
 func realNights(t testing.TB) []*datasets.Recording {
 	var nights []*datasets.Recording
-	for _, file := range []string{"cgmh/Training/1.csv.gz", "cgmh/Training/45.csv.gz", "cgmh/Validation/7.csv.gz", "slpdb/slp03.hea"} {
-		recording, err := datasets.ReadFile(testenv.Data(t, file), "")
+	for _, file := range []string{"cgmh/Training/1.csv*", "cgmh/Training/45.csv*", "cgmh/Validation/7.csv*", "slpdb/slp03.hea"} {
+		found, _ := filepath.Glob(testenv.Data(t, file)) // plain or gzipped
+		recording, err := datasets.ReadFile(append(found, file)[0], "")
 		testenv.Must(t, err)
 		nights = append(nights, recording)
 	}
