@@ -42,6 +42,7 @@ linters:
           list-mode: lax
           deny: &module [{pkg: github.com/sleepfold/sleepfold, desc: imports point down the layout}]
           allow:
+            - github.com/sleepfold/sleepfold/datasets$
             - github.com/sleepfold/sleepfold/experiments
             - github.com/sleepfold/sleepfold/features
             - github.com/sleepfold/sleepfold/internal
@@ -74,6 +75,7 @@ linters:
             - github.com/sleepfold/sleepfold/datasets
             - github.com/sleepfold/sleepfold/experiments
             - github.com/sleepfold/sleepfold/features
+            - github.com/sleepfold/sleepfold/internal
             - github.com/sleepfold/sleepfold/learn
             - github.com/sleepfold/sleepfold/stats
             - github.com/sleepfold/sleepfold/store

@@ -9,6 +9,7 @@ import (
 	"runtime/debug"
 	"time"
 
+	"github.com/sleepfold/sleepfold/datasets"
 	"github.com/sleepfold/sleepfold/experiments"
 	"github.com/sleepfold/sleepfold/store"
 	"go.temporal.io/sdk/activity"
@@ -19,7 +20,8 @@ const heartbeatInterval = 2 * time.Second
 
 // Activities are the activities of a worker on one store.
 type Activities struct {
-	Store *store.Store
+	Store  *store.Store
+	Reader *datasets.Reader
 }
 
 // PageRequest asks for a part of a schedule.
@@ -76,10 +78,7 @@ func heartbeat(ctx context.Context) {
 }
 
 func (a *Activities) run(ctx context.Context, task experiments.Task) error {
-	key, err := task.Key()
-	if err != nil {
-		return err
-	}
+	key := task.Key()
 	// An earlier attempt or another run may have got here first.
 	if _, err := a.Store.Verify(ctx, key); !errors.Is(err, store.ErrMiss) {
 		return err
@@ -115,12 +114,13 @@ func (a *Activities) compute(ctx context.Context, task experiments.Task) (output
 			err = fmt.Errorf("the step has a bug and panicked: %v\n%s", cause, debug.Stack())
 		}
 	}()
-	switch task.Phase() {
-	case experiments.PhaseStages:
-		return readStages(*task.Stages)
-	case experiments.PhaseFeatures:
-		return extract(ctx, *task.Features)
-	default:
+	switch {
+	case task.Stages != nil:
+		return a.readStages(ctx, *task.Stages)
+	case task.Features != nil:
+		return a.extract(ctx, *task.Features)
+	case task.Fit != nil:
 		return a.fit(ctx, *task.Fit)
 	}
+	return nil, errors.New("the task is of a kind that this program does not know; use one build throughout")
 }

@@ -7,6 +7,7 @@ import (
 	"io/fs"
 	"syscall"
 
+	"github.com/sleepfold/sleepfold/internal/blob"
 	"github.com/sleepfold/sleepfold/store"
 	"go.temporal.io/sdk/temporal"
 )
@@ -25,8 +26,12 @@ func (a *Activities) conceal(ctx context.Context, err error) error {
 	options := temporal.ApplicationErrorOptions{NonRetryable: !transient(err)}
 	digest, storeErr := a.Store.Put(ctx, []byte(err.Error()))
 	if storeErr != nil {
-		errno, _ := errors.AsType[syscall.Errno](storeErr)
-		message := fmt.Sprintf("cannot write to the store (%v); check its free space and permissions, then run the command again", errno)
+		// The store's own error may name a path, but its kind names nothing.
+		cause := "it is unavailable or refuses"
+		if errno, ok := errors.AsType[syscall.Errno](storeErr); ok {
+			cause = errno.Error()
+		}
+		message := fmt.Sprintf("cannot write to the store (%s); check its free space and permissions, then run the command again", cause)
 		return temporal.NewApplicationErrorWithOptions(message, failureType, options)
 	}
 	options.Details = append(options.Details, digest)
@@ -34,10 +39,10 @@ func (a *Activities) conceal(ctx context.Context, err error) error {
 }
 
 // transient reports whether another attempt may fare better. That is so when
-// the system refused something, and never for bad input.
+// the system or a server refused something, and never for bad input.
 func transient(err error) bool {
 	errno, fromSystem := errors.AsType[syscall.Errno](err)
-	return fromSystem && !errors.Is(errno, fs.ErrNotExist) && !errors.Is(errno, fs.ErrPermission)
+	return errors.Is(err, blob.ErrUnavailable) || fromSystem && !errors.Is(errno, fs.ErrNotExist) && !errors.Is(errno, fs.ErrPermission)
 }
 
 // Reveal returns the message that an activity kept out of err, if one did.

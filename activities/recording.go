@@ -11,8 +11,8 @@ import (
 	"github.com/sleepfold/sleepfold/store"
 )
 
-func readStages(source datasets.Source) ([]output, error) {
-	hypnogram, err := source.Stages()
+func (a *Activities) readStages(ctx context.Context, source datasets.Source) ([]output, error) {
+	hypnogram, err := a.Reader.Stages(ctx, source)
 	if err != nil {
 		return nil, err
 	}
@@ -20,8 +20,8 @@ func readStages(source datasets.Source) ([]output, error) {
 	return []output{{experiments.OutputStages, data}}, err
 }
 
-func extract(ctx context.Context, task experiments.FeaturesTask) ([]output, error) {
-	recording, err := task.Source.Signals()
+func (a *Activities) extract(ctx context.Context, task experiments.FeaturesTask) ([]output, error) {
+	recording, err := a.Reader.Signals(ctx, task.Source)
 	if err != nil {
 		return nil, err
 	}

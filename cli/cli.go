@@ -8,10 +8,13 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math"
 	"os"
 	"os/signal"
+	"path/filepath"
 	"syscall"
 
+	"github.com/dustin/go-humanize"
 	"github.com/sleepfold/sleepfold/datasets"
 	"github.com/sleepfold/sleepfold/experiments"
 	_ "github.com/sleepfold/sleepfold/internal/builtin" // registers the methods
@@ -40,7 +43,9 @@ type app struct {
 	stdout, stderr io.Writer
 	getenv         func(name string) string
 
-	storeLocation, temporal string
+	storeLocation, temporal, cacheDir, cacheSize string
+	cache                                        *store.Cache
+	reader                                       *datasets.Reader
 	// parsed is set once the command line is accepted; any earlier error is one of usage.
 	parsed bool
 }
@@ -71,21 +76,26 @@ func (a *app) rootCommand() *cobra.Command {
 	root := &cobra.Command{
 		Use:           "sleepfold",
 		Short:         "Run sleep-research experiments from a YAML spec",
-		Example:       "  sleepfold demo\n  sleepfold run experiment.yaml --set seeds=1..5\n  sleepfold results latest > results.csv",
+		Example:       "  sleepfold demo\n  sleepfold init recordings\n  sleepfold run experiment.yaml --set seeds=1..5\n  sleepfold results latest > results.csv",
 		Version:       version(),
 		SilenceErrors: true,
 		SilenceUsage:  true,
-		PersistentPreRun: func(*cobra.Command, []string) {
+		PersistentPreRunE: func(*cobra.Command, []string) error {
 			a.parsed = true
+			return a.openCache()
 		},
 	}
 	root.SetOut(a.stdout)
 	root.SetErr(a.stderr)
 	root.PersistentFlags().StringVar(&a.storeLocation, "store", cmp.Or(a.getenv("SLEEPFOLD_STORE"), ".sleepfold"),
-		"`folder` that holds results and runs [$SLEEPFOLD_STORE]")
+		"`folder` or s3://BUCKET/PREFIX that holds results and runs [$SLEEPFOLD_STORE]")
 	root.PersistentFlags().StringVar(&a.temporal, "temporal", a.getenv("SLEEPFOLD_TEMPORAL"),
 		"`HOST:PORT` of a Temporal server to use instead of the built-in one [$SLEEPFOLD_TEMPORAL]")
-	root.AddCommand(a.demoCommand(), a.planCommand(), a.runCommand(), a.listCommand(),
+	root.PersistentFlags().StringVar(&a.cacheDir, "cache", a.getenv("SLEEPFOLD_CACHE"),
+		"`folder` for downloads and digests (default: in the user's cache folder) [$SLEEPFOLD_CACHE]")
+	root.PersistentFlags().StringVar(&a.cacheSize, "cache-size", cmp.Or(a.getenv("SLEEPFOLD_CACHE_SIZE"), "10GB"),
+		"largest `size` of that folder [$SLEEPFOLD_CACHE_SIZE]")
+	root.AddCommand(a.demoCommand(), a.initCommand(), a.inspectCommand(), a.planCommand(), a.runCommand(), a.listCommand(),
 		a.resultsCommand(), a.tableCommand(), a.extractCommand(), a.stepsCommand())
 	return root
 }
@@ -105,7 +115,22 @@ func (a *app) print(text string) error {
 }
 
 func (a *app) openStore(ctx context.Context) (*store.Store, error) {
-	return store.Open(ctx, a.storeLocation)
+	return store.Open(ctx, a.storeLocation, a.cache)
+}
+
+func (a *app) openCache() error {
+	size, err := humanize.ParseBytes(a.cacheSize)
+	if err != nil {
+		return flagError("cache-size", fmt.Errorf("%q is no size; write one such as 500MB or 20GB", a.cacheSize))
+	}
+	if home, err := os.UserCacheDir(); err == nil {
+		a.cacheDir = cmp.Or(a.cacheDir, filepath.Join(home, "sleepfold"))
+	}
+	if a.cacheDir != "" {
+		a.cache = store.NewCache(a.cacheDir, int64(min(size, math.MaxInt64)))
+	}
+	a.reader = datasets.NewReader(a.cache)
+	return nil
 }
 
 // flagError is a mistake in the value of a flag.

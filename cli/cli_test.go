@@ -102,7 +102,7 @@ func TestMistakesGiveOneClearMessage(t *testing.T) {
 		"no run":          {nil, []string{"table"}, exitUsage, []string{"holds no run"}},
 		"unknown unit":    {nil, []string{"table", "--over", "seed"}, exitUsage, []string{`did you mean "seeds"`}},
 		"unknown step":    {nil, []string{"extract", "heart", "a/a1.hea"}, exitUsage, []string{`did you mean "heart-persistence"`}},
-		"unknown format":  {nil, []string{"extract", "heart-persistence", "spec.yaml"}, exitUsage, []string{"fits no preset"}},
+		"unknown format":  {nil, []string{"extract", "heart-persistence", "spec.yaml"}, exitFailed, []string{"spec.yaml: "}},
 	} {
 		t.Run(name, func(t *testing.T) {
 			lab := fixture.NewLab(t)

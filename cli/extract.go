@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"context"
 	"fmt"
 	"strings"
 
@@ -8,44 +9,116 @@ import (
 	"github.com/sleepfold/sleepfold/experiments"
 	"github.com/sleepfold/sleepfold/experiments/spec"
 	"github.com/sleepfold/sleepfold/features"
+	"github.com/sleepfold/sleepfold/internal/config"
+	"github.com/sleepfold/sleepfold/internal/suggest"
+	"github.com/sleepfold/sleepfold/method"
 	"github.com/sleepfold/sleepfold/report"
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 )
+
+// extraction is one use of the command.
+type extraction struct {
+	*app
+	file                *datasets.Single
+	channels, overrides *[]string
+}
 
 func (a *app) extractCommand() *cobra.Command {
 	command := &cobra.Command{
 		Use:   "extract STEP FILE",
-		Short: "Print one step's features of one recording as CSV",
-		Long: "Print one step's features of one recording as CSV, without the engine or the store.\n" +
-			"Epochs count from 0. FILE is any of the recording's files.",
-		Example: "  sleepfold extract heart-persistence slpdb/slp01a.hea\n" +
-			"  sleepfold extract heart-persistence Training/1.csv --preset cgmh --set center=median",
+		Short: "Print what one step finds in one recording, as CSV",
+		Long: "Print what one step finds in one recording as CSV, without the engine or the store.\n" +
+			"Features have a first column epoch, from 0; beats has time, in seconds.",
+		Example: "  sleepfold extract beats night.edf --channel 'ECG II'\n" +
+			"  sleepfold extract heart-persistence rr.txt --kind intervals --set center=median",
 		Args: cobra.ExactArgs(2),
 	}
-	overrides := setFlag(command)
-	preset := command.Flags().String("preset", "",
-		"`layout` of the file: "+strings.Join(datasets.Presets(), " or ")+" (default: by its ending)")
+	e := extraction{a, fileFlags(command.Flags()),
+		command.Flags().StringArray("channel", nil, "`label` of the channel to read, or ROLE=LABEL (default: by the usual labels)"), setFlag(command)}
 	command.RunE = func(command *cobra.Command, args []string) error {
-		step, err := spec.ChooseStep(args[0], *overrides)
-		if err != nil {
-			return err
+		e.file.Path = args[1]
+		if _, err := features.Detectors.Lookup(args[0]); err == nil {
+			return e.events(command.Context(), args[0])
 		}
-		recording, err := datasets.ReadFile(args[1], *preset)
-		if err != nil {
-			return err
+		if _, err := features.Steps.Lookup(args[0]); err != nil {
+			return config.Position{Source: "STEP"}.Wrap(suggest.Unknown("step", args[0], append(names(features.Steps), names(features.Detectors)...)))
 		}
-		table, err := features.Extract(command.Context(), step, recording)
-		if err != nil {
-			return fmt.Errorf("%s of %s: %w", step.Step, args[1], err)
-		}
-		var losses []experiments.Loss
-		for _, drop := range table.Dropped {
-			losses = experiments.AddLoss(losses, experiments.Loss{Reason: drop.Reason, Epochs: 1})
-		}
-		for _, loss := range losses {
-			a.tell("Dropped %s: %s", plural(loss.Epochs, "epoch"), loss.Reason)
-		}
-		return report.WriteFeatures(a.stdout, table)
+		return e.features(command.Context(), args[0])
 	}
 	return command
+}
+
+func names[T any](registry *method.Registry[T]) (all []string) {
+	for _, definition := range registry.All() {
+		all = append(all, definition.Name)
+	}
+	return all
+}
+
+// fileFlags say of one file what a dataset's keys say of all.
+func fileFlags(flags *pflag.FlagSet) *datasets.Single {
+	file := new(datasets.Single)
+	flags.StringVar(&file.Preset, "preset", "", "`database` that the file is from: "+strings.Join(datasets.Presets(), ", "))
+	flags.StringVar(&file.Kind, "kind", "", "`what` a text file holds: signals, beats, intervals or stages (default: by its content)")
+	flags.Float64Var(&file.Rate, "rate", 0, "sampling rate of a text file without times, in `Hz`")
+	flags.StringVar(&file.TimeUnit, "time-unit", "", "`unit` of beats or intervals in a text file: s, ms or samples")
+	flags.Float64Var(&file.EpochLength, "epoch-length", 0, "length of an epoch in `seconds` (default 30)")
+	flags.BoolVar(&file.Anonymous, "anonymous", false, "send no credentials to S3")
+	return file
+}
+
+func (e extraction) load(ctx context.Context, needs []datasets.Need) (*datasets.Recording, error) {
+	recording, warnings, err := e.reader.Load(ctx, *e.file, needs, *e.channels)
+	for _, warning := range warnings {
+		e.tell("warning: %s", warning)
+	}
+	return recording, err
+}
+
+func (e extraction) events(ctx context.Context, name string) error {
+	choice, err := spec.Choose(features.Detectors, name, *e.overrides)
+	if err != nil {
+		return err
+	}
+	detector, err := features.Detectors.Open(choice)
+	if err != nil {
+		return err
+	}
+	recording, err := e.load(ctx, detector.Needs())
+	if err != nil {
+		return err
+	}
+	times, err := detector.Detect(ctx, recording)
+	if err != nil {
+		return fmt.Errorf("%s of %s: %w", name, e.file.Path, err)
+	}
+	return report.WriteTimes(e.stdout, times)
+}
+
+func (e extraction) features(ctx context.Context, name string) error {
+	choice, err := spec.Choose(features.Steps, name, *e.overrides)
+	if err != nil {
+		return err
+	}
+	step, err := features.Steps.Open(choice)
+	if err != nil {
+		return err
+	}
+	recording, err := e.load(ctx, step.Needs())
+	if err != nil {
+		return err
+	}
+	table, err := features.Extract(ctx, choice, recording)
+	if err != nil {
+		return fmt.Errorf("%s of %s: %w", name, e.file.Path, err)
+	}
+	var losses []experiments.Loss
+	for _, drop := range table.Dropped {
+		losses = experiments.AddLoss(losses, experiments.Loss{Reason: drop.Reason, Epochs: 1})
+	}
+	for _, loss := range losses {
+		e.tell("Dropped %s: %s", plural(loss.Epochs, "epoch"), loss.Reason)
+	}
+	return report.WriteFeatures(e.stdout, table)
 }

@@ -5,6 +5,7 @@ import (
 	"path/filepath"
 	"runtime"
 	"strings"
+	"syscall"
 	"testing"
 	"time"
 
@@ -32,13 +33,19 @@ func everything(t *testing.T, lab *fixture.Lab, store string) string {
 }
 
 // awaitFiles returns once the pattern matches that many files.
-func awaitFiles(t *testing.T, pattern string, count int) {
-	for deadline := time.Now().Add(5 * time.Minute); time.Now().Before(deadline); time.Sleep(2 * time.Millisecond) {
+func (p *process) awaitFiles(t *testing.T, pattern string, count int) {
+	for stalled := time.After(3 * time.Minute); ; {
 		if files, _ := filepath.Glob(pattern); len(files) >= count {
 			return
 		}
+		select {
+		case <-time.After(2 * time.Millisecond):
+		case <-stalled:
+			_ = p.Process.Signal(syscall.SIGQUIT) // shows where it stands
+		case <-p.exited:
+			t.Fatalf("%s never came to %d files:\n%s", pattern, count, &p.stderr)
+		}
 	}
-	t.Fatalf("%s never came to %d files", pattern, count)
 }
 
 func TestFaultsChangeNoByte(t *testing.T) {
@@ -63,8 +70,8 @@ func TestFaultsChangeNoByte(t *testing.T) {
 			// While the server starts, then in each phase.
 			for _, tasksDone := range []int{0, 2, 9, 40} {
 				p := start(t, lab.Dir, busyRun(name)...)
-				awaitFiles(t, lab.Path(name+"/runs/*.json"), 1)
-				awaitFiles(t, lab.Path(name+"/results/*/*.json"), tasksDone)
+				p.awaitFiles(t, lab.Path(name+"/runs/*.json"), 1)
+				p.awaitFiles(t, lab.Path(name+"/results/*/*.json"), tasksDone)
 				testenv.Must(t, p.Process.Signal(stop.signal))
 				p.finish(t, stop.code)
 			}

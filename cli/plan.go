@@ -49,7 +49,7 @@ func (a *app) plan(ctx context.Context, file string, overrides []string) (*store
 	if err != nil {
 		return nil, nil, err
 	}
-	plan, err := experiments.NewPlan(ctx, s, experiment)
+	plan, err := experiments.NewPlan(ctx, s, a.reader, experiment)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -58,7 +58,7 @@ func (a *app) plan(ctx context.Context, file string, overrides []string) (*store
 		a.tell("warning: %s", warning)
 	}
 	if more := len(plan.Warnings) - maxWarnings; more > 0 {
-		a.tell("warning: and %d more", more)
+		a.tell("warning: and %d more; \"sleepfold inspect %s\" shows all on the data", more, file)
 	}
 	return s, plan, nil
 }
@@ -93,8 +93,8 @@ func describeDatasets(record *experiments.Record) string {
 		rows = append(rows, []string{name, strconv.Itoa(recordings[name]), strconv.Itoa(len(subjects[name]))})
 	}
 	text := grid.Format(rows, 1)
-	for _, skipped := range record.Skipped {
-		text += fmt.Sprintf("Skipped: %s\n", skipped)
+	for _, line := range record.DescribeSkipped() {
+		text += line + "\n"
 	}
 	return text
 }

@@ -6,6 +6,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/sleepfold/sleepfold/activities"
 	"github.com/sleepfold/sleepfold/experiments"
 	"github.com/sleepfold/sleepfold/report"
 	"github.com/sleepfold/sleepfold/store"
@@ -84,7 +85,9 @@ func (a *app) compute(ctx context.Context, s *store.Store, plan *experiments.Pla
 		address = server.Address
 	}
 	progress := newProgress(a.stderr, plan.Counts())
-	err = worker.Run(ctx, address, worker.Job{Store: s, Run: plan.Record.ID, Schedule: schedule, Progress: progress.update})
+	err = worker.Run(ctx, address, worker.Job{
+		Activities: activities.Activities{Store: s, Reader: a.reader}, Run: plan.Record.ID, Schedule: schedule, Progress: progress.update,
+	})
 	progress.close(err == nil)
 	return err
 }

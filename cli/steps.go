@@ -17,7 +17,8 @@ func (a *app) stepsCommand() *cobra.Command {
 		Short: "List the feature steps and models with their parameters and defaults",
 		Args:  cobra.NoArgs,
 		RunE: func(*cobra.Command, []string) error {
-			return a.print("FEATURE STEPS\n" + describeMethods(features.Steps) + "\nMODELS\n" + describeMethods(learn.Learners))
+			return a.print("FEATURE STEPS\n" + describeMethods(features.Steps) + "\nMODELS\n" + describeMethods(learn.Learners) +
+				"\nSTEPS THAT FIND EVENTS (for extract)\n" + describeMethods(features.Detectors))
 		},
 	}
 }

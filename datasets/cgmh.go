@@ -3,79 +3,83 @@ package datasets
 import (
 	"fmt"
 	"math"
+	"strconv"
 
+	"github.com/sleepfold/sleepfold/datasets/scoring"
 	"github.com/sleepfold/sleepfold/datasets/table"
 )
 
-// cgmh reads the cohorts of Chang Gung Memorial Hospital: a file a person, and
-// in it a column an epoch, with the heart rate above the stage.
-var cgmh = &preset{
-	name:        "cgmh",
-	version:     1,
-	layout:      "NAME.csv or NAME.csv.gz",
-	suffixes:    []suffix{{".csv", roleTable}, {".csv.gz", roleTable}},
-	signalRoles: []Role{roleTable},
-	stageRoles:  []Role{roleTable},
-	subject:     func(recording string) string { return recording },
-	readSignals: func(s Source) (*Recording, error) {
-		night, err := parse(s.file(roleTable), parseCGMH)
-		return night.recording, err
-	},
-	readStages: func(s Source) (Hypnogram, error) {
-		night, err := parse(s.file(roleTable), parseCGMH)
-		return night.stages, err
-	},
-}
-
+// The files of Chang Gung Memorial Hospital have a column for each epoch of
+// 30 s, with its heart rate above its stage.
 const (
 	cgmhRate    = 4
-	cgmhSamples = cgmhRate * epochLength
+	cgmhEpoch   = 30
+	cgmhSamples = cgmhRate * cgmhEpoch
 )
 
-var cgmhStages = map[float64]Stage{11: Wake, 12: REM, 13: N1, 14: N2, 15: N3, 16: N4}
-
 type cgmhNight struct {
-	recording *Recording
-	stages    Hypnogram
+	rates  []float64
+	stages scoring.Marks
 }
 
-func parseCGMH(content []byte) (cgmhNight, error) {
-	rows, err := table.Numbers(content)
+func (o opener) cgmhSignals() (signalFile, error) {
+	night, err := o.cgmh()
+	return signalFile{
+		kind:     "CGMH table",
+		channels: []channel{{label: "heart rate", unit: "bpm", rate: cgmhRate, length: len(night.rates)}},
+		scan:     func(_ int, visit func(int, []float64)) error { visit(0, night.rates); return nil },
+	}, err
+}
+
+func (o opener) cgmh() (cgmhNight, error) {
+	numbers, err := o.numbers()
 	if err != nil {
 		return cgmhNight{}, err
+	}
+	night, err := parseCGMH(numbers)
+	return night, o.blame(err)
+}
+
+func parseCGMH(numbers *table.Numbers) (cgmhNight, error) {
+	var rows [][]float64
+	for row, err := range numbers.Data() {
+		if err != nil {
+			return cgmhNight{}, err
+		}
+		if len(rows) > cgmhSamples {
+			return cgmhNight{}, fmt.Errorf("line %d is one row too many: the preset cgmh needs %d of heart rate and one of stages", row.Line, cgmhSamples)
+		}
+		values := make([]float64, len(row.Cells))
+		for i := range values {
+			if values[i], err = numbers.NumberAt(row, i); err != nil {
+				return cgmhNight{}, err
+			} else if values[i] < 0 {
+				return cgmhNight{}, fmt.Errorf("line %d, column %d: %v is no heart rate (write NaN for a missing one)", row.Line, i+1, values[i])
+			}
+		}
+		rows = append(rows, values)
 	}
 	if len(rows) <= cgmhSamples {
 		return cgmhNight{}, fmt.Errorf("truncated after %d rows: the preset cgmh needs %d of heart rate and one of stages", len(rows), cgmhSamples)
 	}
-	if len(rows) > cgmhSamples+1 {
-		return cgmhNight{}, fmt.Errorf("line %d is one row too many: the preset cgmh needs %d of heart rate and one of stages, with no header",
-			rows[cgmhSamples+1].Line, cgmhSamples)
-	}
 
-	codes := rows[cgmhSamples]
-	stages := make(Hypnogram, len(codes.Values))
-	rates := make([]float64, len(stages)*cgmhSamples)
+	codes, line := rows[cgmhSamples], numbers.Line(cgmhSamples)
+	night := cgmhNight{make([]float64, len(codes)*cgmhSamples), scoring.Marks{Axis: scoring.Steps, Step: cgmhEpoch}}
 	for i, row := range rows[:cgmhSamples] {
-		if len(row.Values) > len(stages) {
-			return cgmhNight{}, fmt.Errorf("truncated in line %d: it has %d stages for %d epochs", codes.Line, len(stages), len(row.Values))
+		if len(row) > len(codes) {
+			return cgmhNight{}, fmt.Errorf("truncated in line %d: it has %d stages for %d epochs", line, len(codes), len(row))
 		}
-		for epoch := range stages {
-			rate := math.NaN()
-			if epoch < len(row.Values) {
-				rate = row.Values[epoch]
+		for epoch := range codes {
+			if night.rates[epoch*cgmhSamples+i] = math.NaN(); epoch < len(row) {
+				night.rates[epoch*cgmhSamples+i] = row[epoch]
 			}
-			if rate < 0 {
-				return cgmhNight{}, fmt.Errorf("line %d, column %d: %v is no heart rate (write NaN for a missing one)", row.Line, epoch+1, rate)
-			}
-			rates[epoch*cgmhSamples+i] = rate
 		}
 	}
-	for epoch, code := range codes.Values {
-		var known bool
-		if stages[epoch], known = cgmhStages[code]; !known && !math.IsNaN(code) {
-			return cgmhNight{}, fmt.Errorf("line %d, column %d: %v is no stage (11 is wake, 12 REM, 13 to 16 stages 1 to 4, NaN unscored)",
-				codes.Line, epoch+1, code)
+	for epoch, code := range codes {
+		if code < 11 || code > 16 {
+			return cgmhNight{}, fmt.Errorf("line %d, column %d: %v is no stage (11 is wake, 12 REM, 13 to 16 stages 1 to 4, NaN unscored)", line, epoch+1, code)
 		}
+		night.stages.List = append(night.stages.List, scoring.Mark{Onset: float64(epoch), Label: strconv.FormatFloat(code, 'g', -1, 64), Line: line})
 	}
-	return cgmhNight{&Recording{EpochLength: epochLength, Epochs: len(stages), HeartRate: &Signal{cgmhRate, rates}}, stages}, nil
+	return night, nil
 }

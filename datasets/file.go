@@ -1,39 +1,50 @@
 package datasets
 
 import (
-	"bytes"
-	"compress/gzip"
+	"context"
 	"errors"
 	"fmt"
-	"io"
-	"os"
+	"io/fs"
+	"path"
+	"strings"
+	"sync"
 
+	"github.com/sleepfold/sleepfold/internal/blob"
 	"github.com/sleepfold/sleepfold/store"
 )
 
-// maxUnpacked bounds what a gzipped file may expand to.
-const maxUnpacked = 1 << 30
+// A local file of this size is read in place, and its digests are remembered.
+// A smaller one is read whole and hashed every time.
+const largeFile = 4 << 20
 
-// Role is what a file holds for its recording.
-type Role string
+// Access says how to reach S3.
+type Access = blob.Access
 
-const (
-	roleTable  Role = "table"
-	roleHeader Role = "header"
-	roleBeats  Role = "beats"
-	roleStages Role = "stages"
-)
+// Origin is the folder or S3 prefix of a dataset.
+type Origin struct {
+	Path string `json:"path" required:"true" help:"the folder that holds the recordings, or s3://BUCKET/PREFIX"`
+	Access
+}
+
+// Locate says where a user finds one of the dataset's files.
+func (o Origin) Locate(name string) string {
+	if blob.IsRemote(o.Path) {
+		return strings.TrimSuffix(o.Path, "/") + "/" + name
+	}
+	return blob.Folder(o.Path).Locate(name)
+}
 
 // File is an input file as it was when it was found.
 type File struct {
-	Role Role   `json:"role"`
-	Path string `json:"path"`
+	Name string `json:"name"` // below the origin
 	Size int64  `json:"size"`
 	// SHA256 is what sha256sum prints for the file.
 	SHA256 store.Digest `json:"sha256"`
 	// Content is the digest after unpacking. Keys use this one, so packing a
 	// file neither costs a recomputation nor hides a duplicate.
 	Content store.Digest `json:"content"`
+	// Unpacked is the size after unpacking, if the file is gzipped.
+	Unpacked int64 `json:"unpacked,omitempty"`
 }
 
 // FileError is a file that cannot be used as it is.
@@ -43,60 +54,59 @@ type FileError struct {
 }
 
 func (e *FileError) Error() string {
+	if _, ok := errors.AsType[curedError](e.Err); ok {
+		return fmt.Sprintf("%s: %v", e.Path, e.Err)
+	}
 	return fmt.Sprintf("%s: %v; restore or correct the file, or list its recording under the dataset's exclude key", e.Path, e.Err)
 }
 
 func (e *FileError) Unwrap() error { return e.Err }
 
-// identify fills in the size and digests of f, and returns its unpacked content.
-func (f *File) identify() ([]byte, error) {
-	data, err := os.ReadFile(f.Path)
-	if pathErr, ok := errors.AsType[*os.PathError](err); ok {
-		return nil, &FileError{f.Path, pathErr.Err}
+// curedError is an error that says itself what to do.
+type curedError struct{ error }
+
+func (e curedError) Unwrap() error { return e.error }
+
+func cured(format string, args ...any) error { return curedError{fmt.Errorf(format, args...)} }
+
+// blame returns err as the fault of a file, unless it names its own cause.
+func (o Origin) blame(name string, err error) error {
+	_, named := errors.AsType[*FileError](err)
+	switch pathErr, ok := errors.AsType[*fs.PathError](err); {
+	case err == nil || named || errors.Is(err, blob.ErrUnavailable) || errors.Is(err, context.Canceled):
+		return err
+	case ok && pathErr.Path == o.Locate(name):
+		err = pathErr.Err
 	}
-	f.Size, f.SHA256 = int64(len(data)), store.Sum(data)
-	f.Content = f.SHA256
-	if bytes.HasPrefix(data, []byte("\x1f\x8b\x08")) {
-		if data, err = gunzip(data); err != nil {
-			return nil, &FileError{f.Path, err}
+	return &FileError{o.Locate(name), err}
+}
+
+var errChanged = cured("it changed while the run was under way; run the command again")
+
+// ending returns the extension of a name in lower case, looking past ".gz".
+func ending(name string) string { return path.Ext(strings.TrimSuffix(strings.ToLower(name), ".gz")) }
+
+// Reader reads datasets. It is safe for concurrent use.
+type Reader struct {
+	cache   *store.Cache
+	mu      sync.Mutex
+	buckets map[Origin]blob.Bucket
+}
+
+// NewReader returns a reader that keeps downloads and digests in a cache, which may be nil.
+func NewReader(cache *store.Cache) *Reader {
+	return &Reader{cache: cache, buckets: map[Origin]blob.Bucket{}}
+}
+
+func (r *Reader) bucket(ctx context.Context, o Origin) (blob.Bucket, error) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	if r.buckets[o] == nil {
+		bucket, err := blob.Open(ctx, o.Path, o.Access)
+		if err != nil {
+			return nil, fmt.Errorf("%s: %w", o.Path, err)
 		}
-		f.Content = store.Sum(data)
+		r.buckets[o] = bucket
 	}
-	return data, err
-}
-
-func gunzip(packed []byte) ([]byte, error) {
-	content := bytes.NewBuffer(make([]byte, 0, 4*len(packed)))
-	reader, err := gzip.NewReader(bytes.NewReader(packed))
-	if err == nil {
-		_, err = content.ReadFrom(io.LimitReader(reader, maxUnpacked+1))
-	}
-	switch {
-	case errors.Is(err, io.ErrUnexpectedEOF):
-		return nil, fmt.Errorf("truncated at byte %d: the gzip stream does not end", len(packed))
-	case err != nil:
-		return nil, fmt.Errorf("the gzip stream is damaged (%w)", err)
-	case content.Len() > maxUnpacked:
-		return nil, fmt.Errorf("it unpacks to more than %d MiB", maxUnpacked>>20)
-	}
-	return content.Bytes(), nil
-}
-
-// parse reads f with the parser. It refuses a file that has changed since it
-// was found, whose results would be stored under the old content's key.
-func parse[T any](f File, parser func(content []byte) (T, error)) (T, error) {
-	var none T
-	now := f
-	content, err := now.identify()
-	if err != nil {
-		return none, err
-	}
-	if now.Content != f.Content {
-		return none, fmt.Errorf("%s changed while the run was under way; run the command again", f.Path)
-	}
-	value, err := parser(content)
-	if err != nil {
-		return none, &FileError{f.Path, err}
-	}
-	return value, nil
+	return r.buckets[o], nil
 }

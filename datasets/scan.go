@@ -6,187 +6,211 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
-	"maps"
 	"os"
-	"path/filepath"
+	"path"
 	"slices"
 	"strings"
 
 	"github.com/maruel/natural"
+	"github.com/sleepfold/sleepfold/internal/blob"
 	"github.com/sleepfold/sleepfold/internal/parallel"
 	"github.com/sleepfold/sleepfold/internal/suggest"
-	"github.com/sleepfold/sleepfold/store"
 )
 
-// Dataset says where recordings are and how to read them.
-type Dataset struct {
-	Preset     string   `json:"preset" required:"true" help:"the layout of the files, such as cgmh or slpdb"`
-	Path       string   `json:"path" required:"true" help:"the folder that holds the recordings"`
-	Exclude    []string `json:"exclude,omitempty" help:"recordings to leave out"`
-	Population string   `json:"population,omitempty" help:"datasets of one population use one name for one person"`
-	Simulated  bool     `json:"simulated,omitempty" help:"mark the data as simulated in every table"`
-}
-
-// Listing is what a dataset's folder holds.
+// Listing is what a dataset holds.
 type Listing struct {
 	// Population is the dataset's, or else its preset's. If it is empty, the
 	// subjects' names mean nothing outside this dataset.
 	Population  string
 	EpochLength float64 // in seconds
-	Found       []Found
-	Skipped     []Skipped
+	Tables      []Table
+	// Recordings are in natural order of name, with 2 before 10.
+	Recordings []Found
+	Warnings   []string
 }
 
 // Found is a recording in a dataset.
 type Found struct {
-	Name    string `json:"name"`
-	Subject string `json:"subject"`
-	Source  Source `json:"source"`
+	Name       string     `json:"name"`
+	Subject    string     `json:"subject"`
+	Attributes Attributes `json:"attributes,omitempty"`
+	Survey
+	// Skip says why the recording takes no part, and Err why it cannot.
+	Skip string `json:"-"`
+	Err  error  `json:"-"`
 }
 
-// Skipped is a recording that is left out.
-type Skipped struct {
-	Name   string `json:"name"`
-	Reason string `json:"reason"`
+// Usable reports whether the recording can and should take part.
+func (f Found) Usable() bool { return f.Skip == "" && f.Err == nil }
+
+// scan is one dataset being listed.
+type scan struct {
+	Dataset
+	reader  *Reader
+	ctx     context.Context
+	preset  preset
+	files   blob.Bucket
+	listing Listing
+
+	// What has been listed so far. Both are complete before any survey starts.
+	listed map[reach][]string
+	infos  map[string]blob.Info
 }
 
-// SettingError is a mistake in one key of a [Dataset].
-type SettingError struct {
-	Key string
-	Err error
+type reach struct {
+	dir   string
+	depth int
 }
 
-func (e *SettingError) Error() string { return e.Err.Error() }
-func (e *SettingError) Unwrap() error { return e.Err }
-
-// Scan lists the recordings of the dataset in natural order (2 before 10) and
-// takes the digests of their files.
-func (d Dataset) Scan(ctx context.Context) (Listing, error) {
+func (r *Reader) newScan(ctx context.Context, d Dataset) (*scan, error) {
 	p, err := lookupPreset(d.Preset)
 	if err != nil {
-		return Listing{}, &SettingError{"preset", err}
+		return nil, err
 	}
-	files, err := p.list(d.Path)
+	if !blob.IsRemote(d.Path) {
+		if info, err := os.Stat(d.Path); errors.Is(err, fs.ErrNotExist) {
+			return nil, mistake("path", "the folder %s does not exist; correct the path (in a spec, a relative one starts at the spec's folder)", d.Path)
+		} else if err != nil || !info.IsDir() {
+			return nil, mistake("path", "%s is no folder that you can read; correct the path", d.Path)
+		}
+	}
+	files, err := r.bucket(ctx, d.Origin)
 	if err != nil {
-		return Listing{}, &SettingError{"path", err}
+		return nil, &SettingError{"path", err}
 	}
-	names := slices.SortedFunc(maps.Keys(files), func(a, b string) int {
-		return cmp.Or(natural.Compare(a, b), strings.Compare(a, b))
+	d.Options = d.over(p.options)
+	if p.shared {
+		d.Population = cmp.Or(d.Population, p.name)
+	}
+	return &scan{
+		reader: r, Dataset: d, ctx: ctx, preset: p, files: files, listed: map[reach][]string{}, infos: map[string]blob.Info{},
+		listing: Listing{Population: d.Population, EpochLength: d.EpochLength},
+	}, nil
+}
+
+// Scan lists the recordings of a dataset, takes the digests of their files, and
+// reads their headers and stages. A recording that is at fault is listed with
+// its error, so that a user can see all faults at once.
+func (r *Reader) Scan(ctx context.Context, d Dataset) (Listing, error) {
+	if err := d.Check(); err != nil {
+		return Listing{}, err
+	}
+	s, err := r.newScan(ctx, d)
+	if err != nil {
+		return Listing{}, err
+	}
+	found, err := s.candidates()
+	if err != nil {
+		return Listing{}, err
+	}
+	// What can be left out by name is never opened, or downloaded.
+	if err := cmp.Or(s.exclude(found), d.Filter.bySubject(found), d.Filter.byAttribute(found, false)); err != nil {
+		return Listing{}, err
+	}
+	found, err = parallel.Map(ctx, found, func(c candidate) (candidate, error) {
+		if c.unwanted || c.Err != nil || c.files.Stages == "" {
+			return c, nil
+		}
+		err := s.survey(&c)
+		if _, ofFile := errors.AsType[*FileError](err); !ofFile {
+			return c, err
+		}
+		if c.Skip == "" {
+			c.Err = err
+		}
+		return c, nil
 	})
-	for _, name := range d.Exclude {
-		if files[name] == nil {
-			return Listing{}, &SettingError{"exclude", suggest.Unknown("recording", name, names)}
-		}
+	if err := cmp.Or(err, d.Filter.byAttribute(found, true)); err != nil {
+		return Listing{}, err
 	}
-
-	listing := Listing{Population: cmp.Or(d.Population, p.population), EpochLength: epochLength}
-	var kept []string
-	for _, name := range names {
-		if slices.Contains(d.Exclude, name) {
-			listing.Skipped = append(listing.Skipped, Skipped{name, "excluded in the spec"})
-		} else {
-			kept = append(kept, name)
-		}
+	d.Filter.byWake(found)
+	for _, c := range found {
+		s.listing.Recordings = append(s.listing.Recordings, c.Found)
 	}
-	if len(kept) == 0 {
-		return Listing{}, &SettingError{"exclude", errors.New("every recording is excluded; keep at least one")}
-	}
-	listing.Found, err = parallel.Map(ctx, kept, func(name string) (Found, error) {
-		source, err := p.source(filepath.Join(d.Path, name), files[name], slices.Concat(p.signalRoles, p.stageRoles))
-		return Found{name, p.subject(name), source}, err
-	})
-	return listing, err
+	return s.listing, nil
 }
 
-// ReadFile reads the signals of the recording that the file at path belongs
-// to. If presetName is empty, the file's ending chooses the preset.
-func ReadFile(path, presetName string) (*Recording, error) {
-	candidates := presets
-	if presetName != "" {
-		p, err := lookupPreset(presetName)
-		if err != nil {
-			return nil, &SettingError{"preset", err}
+// candidates returns the recordings by name, with all that tables say of them.
+func (s *scan) candidates() ([]candidate, error) {
+	find, key := s.discover, "signals"
+	if s.Manifest != "" {
+		find, key = s.readManifest, "manifest"
+	}
+	found, err := find()
+	if err != nil {
+		return nil, err
+	}
+	slices.SortStableFunc(found, func(a, b candidate) int { return compareNames(a.Name, b.Name) })
+	for i := 1; i < len(found); i++ {
+		if a, b := found[i-1], found[i]; a.Name == b.Name && a.files.lead() != "" && b.files.lead() != "" {
+			return nil, mistake(key, "%s and %s would both be the recording %s; add a field such as {night} to the pattern, or a column recording to the manifest",
+				a.files.lead(), b.files.lead(), a.Name)
 		}
-		candidates = []*preset{p}
 	}
-	if info, err := os.Stat(path); err != nil || info.IsDir() {
-		return nil, &SettingError{"path", fmt.Errorf("%s is no file; name one file of a recording", path)}
+	if s.Subjects != "" {
+		err = s.addSubjects(found)
 	}
-	var layouts []string
-	for _, p := range candidates {
-		if name, _, ok := p.match(filepath.Base(path)); ok {
-			files, err := p.list(filepath.Dir(path))
-			if err != nil {
-				return nil, err
-			}
-			source, err := p.source(filepath.Join(filepath.Dir(path), name), files[name], p.signalRoles)
-			if err != nil {
-				return nil, err
-			}
-			return source.Signals()
-		}
-		layouts = append(layouts, p.name+" reads "+p.layout)
-	}
-	return nil, &SettingError{"path", fmt.Errorf("%s fits no preset by its name: %s", path, strings.Join(layouts, "; "))}
+	return found, err
 }
 
-// match splits a file's name into that of its recording and its role.
-func (p *preset) match(file string) (recording string, role Role, ok bool) {
-	for _, s := range p.suffixes {
-		if stem := len(file) - len(s.text); stem > 0 && strings.EqualFold(file[stem:], s.text) {
-			return file[:stem], s.role, true
+// compareNames puts 2 before 10.
+func compareNames(a, b string) int { return cmp.Or(natural.Compare(a, b), strings.Compare(a, b)) }
+
+func (s *scan) exclude(found []candidate) error {
+	var names []string
+	for i, c := range found {
+		if names = append(names, c.Name); slices.Contains(s.Exclude, c.Name) {
+			found[i].leaveOut("excluded in the spec")
 		}
 	}
-	return "", "", false
+	for _, name := range s.Exclude {
+		if !slices.Contains(names, name) {
+			return &SettingError{"exclude", suggest.Unknown("recording", name, names)}
+		}
+	}
+	return nil
 }
 
-// list returns the preset's files in dir by the name of their recording.
-func (p *preset) list(dir string) (map[string][]File, error) {
-	if strings.Contains(dir, "://") {
-		return nil, fmt.Errorf("this version reads only folders; copy %s to one and give its path", dir)
+func (s *scan) warn(format string, args ...any) {
+	s.listing.Warnings = append(s.listing.Warnings, fmt.Sprintf(format, args...))
+}
+
+// list returns the names of the files below dir, to some depth.
+func (s *scan) list(dir string, depth int) ([]string, error) {
+	if names, ok := s.listed[reach{dir, depth}]; ok {
+		return names, nil
 	}
-	entries, err := os.ReadDir(dir)
+	infos, err := s.files.List(s.ctx, dir, depth)
+	if err != nil {
+		return nil, err
+	}
+	names := make([]string, len(infos))
+	for i, info := range infos {
+		names[i], s.infos[info.Name] = info.Name, info
+	}
+	s.listed[reach{dir, depth}] = names
+	return names, nil
+}
+
+// stat spares a request where a listing has the answer.
+func (s *scan) stat(name string) (blob.Info, error) {
+	if info, ok := s.infos[name]; ok {
+		return info, nil
+	}
+	if _, listed := s.listed[reach{strings.TrimPrefix(path.Dir(name), "."), 1}]; listed && blob.IsRemote(s.Path) {
+		return blob.Info{}, fs.ErrNotExist
+	}
+	return s.files.Stat(s.ctx, name)
+}
+
+func (s *scan) identifyFile(name string) (File, error) {
+	info, err := s.stat(name)
 	if errors.Is(err, fs.ErrNotExist) {
-		return nil, fmt.Errorf("the folder %s does not exist; correct the path (a relative one starts at the spec's folder)", dir)
+		return File{}, &FileError{s.Locate(name), errMissing}
 	} else if err != nil {
-		return nil, fmt.Errorf("%w; give the path of a folder that you can read", err)
+		return File{}, err
 	}
-	files := map[string][]File{}
-	for _, entry := range entries {
-		// macOS leaves a hidden ._NAME beside each file it copies, and slpdb has a README.st.
-		name, role, ok := p.match(entry.Name())
-		if ok && !entry.IsDir() && !strings.HasPrefix(name, ".") && name != "README" {
-			files[name] = append(files[name], File{Role: role, Path: filepath.Join(dir, entry.Name())})
-		}
-	}
-	if len(files) == 0 {
-		return nil, fmt.Errorf("the folder %s holds no recording; the preset %s reads %s, directly in the folder", dir, p.name, p.layout)
-	}
-	return files, nil
+	return s.reader.identify(s.ctx, s.Origin, info)
 }
 
-// source picks one of the files for each role and identifies it.
-func (p *preset) source(stem string, files []File, roles []Role) (Source, error) {
-	source := Source{Preset: p.name, Version: p.version}
-	for _, f := range files {
-		if !slices.Contains(roles, f.Role) {
-			continue
-		}
-		if _, err := f.identify(); err != nil {
-			return Source{}, err
-		}
-		switch twin := source.file(f.Role); twin.Content {
-		case store.Digest{}:
-			source.Files = append(source.Files, f)
-		case f.Content: // unpacked beside its archive
-		default:
-			return Source{}, fmt.Errorf("%s and %s name one recording but differ; remove one of them", twin.Path, f.Path)
-		}
-	}
-	for _, s := range p.suffixes {
-		if slices.Contains(roles, s.role) && source.file(s.role).Path == "" {
-			return Source{}, &FileError{stem + s.text, errors.New("the file is missing")}
-		}
-	}
-	return source, nil
-}
+var errMissing = errors.New("the file is missing")

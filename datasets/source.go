@@ -1,77 +1,189 @@
 package datasets
 
 import (
+	"cmp"
+	"errors"
 	"fmt"
 	"slices"
+	"time"
 
 	"github.com/sleepfold/sleepfold/store"
 )
 
-// Source is the files of one recording and the way to read them.
+// Version must grow whenever the same files and settings are read differently.
+const Version = 1
+
+// Format is the kind of a file.
+type Format string
+
+const (
+	formatEDF         Format = "edf"
+	formatWFDB        Format = "wfdb"
+	formatAnnotations Format = "wfdb-annotations"
+	formatXML         Format = "xml"
+	formatTable       Format = "table"
+	formatCGMH        Format = "cgmh"
+)
+
+// Source says what to read of one recording, with nothing left to choose.
 type Source struct {
-	Preset  string `json:"preset"`
-	Version int    `json:"version"`
-	Files   []File `json:"files"`
+	Version int      `json:"version"`
+	Origin  Origin   `json:"origin"`
+	Files   []File   `json:"files"`
+	Grid    Grid     `json:"grid"`
+	Inputs  []Input  `json:"inputs,omitempty"`
+	Scoring *Scoring `json:"scoring,omitempty"`
 }
 
-// Reading is all that decides what is read from a source, and nothing else:
-// it does not change when files are moved, renamed or packed.
-type Reading struct {
-	Preset   string         `json:"preset"`
-	Version  int            `json:"version"`
-	Contents []store.Digest `json:"contents"`
+// Grid is where the epochs lie, in seconds from the first sample.
+type Grid struct {
+	Length float64 `json:"length"`
+	// Offset is the start of epoch 0. It is less than Length, and puts the
+	// epochs where the expert's are.
+	Offset float64 `json:"offset,omitempty"`
 }
 
-// Data returns the digest of the file that holds the signals or stages
-// themselves, as against a header that two recordings may well share.
-func (r Reading) Data() store.Digest { return r.Contents[len(r.Contents)-1] }
+// Part is one file, with those that it cannot be read without.
+type Part struct {
+	Format Format   `json:"format"`
+	Files  []string `json:"files"` // names in the source, the main one first
+	// Rate is the dataset's, for a file that does not give its own.
+	Rate float64 `json:"rate,omitempty"`
+}
 
-// Readings returns what decides the results of [Source.Signals] and [Source.Stages].
-func (s Source) Readings() (signals, stages Reading, err error) {
-	p, err := s.preset()
-	if err != nil {
-		return Reading{}, Reading{}, err
+// Input is where a role is found.
+type Input struct {
+	Role Role `json:"role"`
+	Part
+	Channel int    `json:"channel,omitempty"`
+	Label   string `json:"label,omitempty"`
+	// For beats in a table: whether it holds intervals, and the dataset's time unit.
+	Intervals bool   `json:"intervals,omitempty"`
+	TimeUnit  string `json:"time_unit,omitempty"`
+	// Problem says why the role cannot be read after all.
+	Problem string `json:"problem,omitempty"`
+}
+
+// Scoring is where the stages are found.
+type Scoring struct {
+	Part
+	Codes StageCodes `json:"codes,omitempty"`
+	// Step is the seconds that a label covers where the file does not say.
+	Step float64 `json:"step"`
+	// Start is that of the signals, if the file's times are to be set against it.
+	Start Moment `json:"start,omitzero"`
+}
+
+// Moment is a time on the recorder's clock. It is zero if unknown, and unless
+// Dated, only its time of day means anything.
+type Moment struct {
+	Time  time.Time `json:"time"`
+	Dated bool      `json:"dated,omitempty"`
+}
+
+func (m Moment) String() string {
+	if m.Dated {
+		return m.Time.Format("2006-01-02 15:04:05.999999")
 	}
-	reading := func(roles []Role) Reading {
-		r := Reading{Preset: s.Preset, Version: s.Version}
-		for _, role := range roles {
-			r.Contents = append(r.Contents, s.file(role).Content)
+	return m.Time.Format("15:04:05.999999")
+}
+
+func (m Moment) timeOfDay() float64 { return m.Time.Sub(m.Time.Truncate(24 * time.Hour)).Seconds() }
+
+// ForSignals returns the part of the source that meets a step's needs.
+func (s Source) ForSignals(needs []Need) (Source, error) {
+	narrow := Source{Version: s.Version, Origin: s.Origin, Grid: s.Grid}
+	for _, need := range needs {
+		input, err := s.meet(need)
+		if err != nil {
+			return Source{}, err
 		}
-		return r
+		narrow.Inputs = append(narrow.Inputs, input)
+		narrow.take(s, input.Part)
 	}
-	return reading(p.signalRoles), reading(p.stageRoles), nil
+	return narrow, nil
 }
 
-// Signals reads the recording.
-func (s Source) Signals() (*Recording, error) {
-	p, err := s.preset()
-	if err != nil {
-		return nil, err
+func (s Source) meet(need Need) (Input, error) {
+	var problem string
+	for _, role := range need {
+		for _, input := range s.Inputs {
+			if input.Role == role && input.Problem == "" {
+				return input, nil
+			} else if input.Role == role {
+				problem = cmp.Or(problem, s.Origin.Locate(input.Files[0])+": "+input.Problem)
+			}
+		}
 	}
-	return p.readSignals(s)
+	if problem != "" {
+		return Input{}, errors.New(problem)
+	}
+	var roles []Role
+	for _, input := range s.Inputs {
+		roles = append(roles, input.Role)
+	}
+	return Input{}, fmt.Errorf("it needs one of the roles %v, and %s has %v; name the channel as in channels: {%s: [LABEL]}, with a label that \"sleepfold inspect\" shows",
+		need, s.Origin.Locate(s.Files[0].Name), roles, need[len(need)-1])
 }
 
-// Stages reads the recording's hypnogram.
-func (s Source) Stages() (Hypnogram, error) {
-	p, err := s.preset()
-	if err != nil {
-		return nil, err
-	}
-	return p.readStages(s)
+// ForStages returns the part of the source that holds the stages.
+func (s Source) ForStages() Source {
+	narrow := Source{Version: s.Version, Origin: s.Origin, Grid: s.Grid, Scoring: s.Scoring}
+	narrow.take(s, s.Scoring.Part)
+	return narrow
 }
 
-func (s Source) preset() (*preset, error) {
-	p, err := lookupPreset(s.Preset)
-	if err == nil && p.version != s.Version {
-		return nil, fmt.Errorf("the task needs version %d of the preset %s, and this program has version %d; use one build throughout",
-			s.Version, s.Preset, p.version)
+func (s *Source) take(whole Source, part Part) {
+	for _, file := range whole.Files {
+		if slices.Contains(part.Files, file.Name) && !slices.Contains(s.Files, file) {
+			s.Files = append(s.Files, file)
+		}
 	}
-	return p, err
 }
 
-func (s Source) file(role Role) File {
-	if i := slices.IndexFunc(s.Files, func(f File) bool { return f.Role == role }); i >= 0 {
-		return s.Files[i]
+func (s Source) file(name string) (File, bool) {
+	if i := slices.IndexFunc(s.Files, func(f File) bool { return f.Name == name }); i >= 0 {
+		return s.Files[i], true
 	}
-	return File{}
+	return File{}, false
+}
+
+// Digest covers all that decides what is read from the source, and nothing
+// else: it does not change when files are moved, renamed or packed.
+func (s Source) Digest() store.Digest {
+	nameless := func(part Part) Part {
+		part.Files = slices.Clone(part.Files)
+		for i, name := range part.Files {
+			file, _ := s.file(name)
+			part.Files[i] = file.Content.String()
+		}
+		return part
+	}
+	bare := Source{Version: s.Version, Grid: s.Grid}
+	for _, input := range s.Inputs {
+		input.Part, input.Label = nameless(input.Part), ""
+		bare.Inputs = append(bare.Inputs, input)
+	}
+	if s.Scoring != nil {
+		scoring := *s.Scoring
+		scoring.Part, bare.Scoring = nameless(scoring.Part), &scoring
+	}
+	return store.SumJSON(bare)
+}
+
+// DataFiles returns the files that hold signals or beats, as against headers
+// and stages, which two people's recordings may well share.
+func (s Source) DataFiles() []File {
+	var data Source
+	for _, input := range s.Inputs {
+		data.take(s, input.Part)
+	}
+	return slices.DeleteFunc(data.Files, func(f File) bool { return ending(f.Name) == ".hea" })
+}
+
+func (s Source) checkVersion() error {
+	if s.Version != Version {
+		return fmt.Errorf("the task needs version %d of the file readers, and this program has version %d; use one build throughout", s.Version, Version)
+	}
+	return nil
 }

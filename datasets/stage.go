@@ -1,8 +1,14 @@
 package datasets
 
 import (
+	"maps"
+	"math"
 	"slices"
+	"strconv"
+	"strings"
+	"unicode"
 
+	"github.com/sleepfold/sleepfold/datasets/table"
 	"github.com/sleepfold/sleepfold/internal/suggest"
 )
 
@@ -32,14 +38,72 @@ func (s Stage) Scored() bool { return s >= Wake }
 // MarshalText returns the name of the stage.
 func (s Stage) MarshalText() ([]byte, error) { return []byte(s.String()), nil }
 
-// UnmarshalText reads the name of a stage.
+// UnmarshalText reads any of the usual names of a stage.
 func (s *Stage) UnmarshalText(text []byte) error {
-	i := slices.Index(stageNames, string(text))
-	if i < 0 {
+	stage, ok := namedStage(string(text))
+	if !ok {
 		return suggest.Unknown("stage", string(text), stageNames)
 	}
-	*s = Stage(i)
+	*s = stage
 	return nil
+}
+
+// stageWords are folded, and without the words "sleep" and "stage". A bare
+// number is not among them: 1 is REM in one lab, and 5 is wake in another.
+var stageWords = map[string]Stage{
+	"w": Wake, "wk": Wake, "wake": Wake, "awake": Wake, "wakefulness": Wake,
+	"r": REM, "rem": REM,
+	"n1": N1, "s1": N1, "nrem1": N1, "nonrem1": N1,
+	"n2": N2, "s2": N2, "nrem2": N2, "nonrem2": N2,
+	"n3": N3, "s3": N3, "nrem3": N3, "nonrem3": N3, "sws": N3,
+	"n4": N4, "s4": N4, "nrem4": N4, "nonrem4": N4,
+	"m": Movement, "mt": Movement, "mvt": Movement, "movement": Movement, "movementtime": Movement,
+	"": Unscored, "u": Unscored, "na": Unscored, "nan": Unscored, "unscored": Unscored, "notscored": Unscored,
+	"unknown": Unscored, "unsure": Unscored, "indeterminate": Unscored, "artifact": Unscored, "artefact": Unscored,
+}
+
+var fillers = strings.NewReplacer("sleep", "", "stage", "")
+
+// namedStage reads a label that names its stage in words.
+func namedStage(label string) (Stage, bool) {
+	folded := table.Fold(label)
+	word := fillers.Replace(folded)
+	if word == "" && !strings.HasSuffix(label, "?") && strings.Trim(label, "-") != "" {
+		return Unscored, false // "sleep" says too little
+	}
+	if strings.Contains(folded, "stage") && len(word) == 1 && unicode.IsDigit(rune(word[0])) {
+		word = "n" + word
+	}
+	stage, ok := stageWords[word]
+	return stage, ok
+}
+
+// StageCodes gives the stages that a lab's own labels stand for.
+type StageCodes map[string]Stage
+
+// lookup prefers the codes, in which 2.0 is 2 and case does not matter, to the usual names.
+func (codes StageCodes) lookup(label string) (Stage, bool) {
+	if stage, ok := codes[label]; ok {
+		return stage, true
+	}
+	for _, code := range slices.Sorted(maps.Keys(codes)) {
+		if sameValue(code, label) {
+			return codes[code], true
+		}
+	}
+	return namedStage(label)
+}
+
+// sameValue reports whether two texts are equal as words or as numbers.
+func sameValue(a, b string) bool {
+	x, xOK := parseNumber(a)
+	y, yOK := parseNumber(b)
+	return xOK && yOK && x == y || strings.EqualFold(a, b)
+}
+
+func parseNumber(text string) (float64, bool) {
+	value, err := strconv.ParseFloat(strings.Replace(strings.TrimSpace(text), ",", ".", 1), 64)
+	return value, err == nil && !math.IsNaN(value)
 }
 
 // Hypnogram is the stage of each epoch, from the start of the recording.
@@ -52,3 +116,18 @@ func (h Hypnogram) At(epoch int) Stage {
 	}
 	return h[epoch]
 }
+
+// StageCounts is the number of epochs in each stage.
+type StageCounts map[Stage]int
+
+// Counts returns the number of epochs in each stage.
+func (h Hypnogram) Counts() StageCounts {
+	counts := StageCounts{}
+	for _, stage := range h {
+		counts[stage]++
+	}
+	return counts
+}
+
+// Scored returns the number of epochs of wake or sleep.
+func (c StageCounts) Scored() int { return c[Wake] + c[N1] + c[N2] + c[N3] + c[N4] + c[REM] }

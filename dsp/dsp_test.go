@@ -98,3 +98,28 @@ func ExampleBeatFilter() {
 	fmt.Println(filter.Apply([]float64{0, 1, 2, 2.4, 3, 4, 5, 7, 8, 9}))
 	// Output: [0 1 2 3 4 5 6 7 8 9]
 }
+
+func TestButterworthGainIsItsClosedForm(t *testing.T) {
+	const rate, cutoff = 100, 8
+	for order := 1; order <= 5; order++ {
+		for _, frequency := range []float64{2, cutoff, 30} {
+			ratio := math.Pow(math.Tan(math.Pi*frequency/rate)/math.Tan(math.Pi*cutoff/rate), 2*float64(order))
+			for i, filter := range []dsp.Filter{dsp.LowPass(order, cutoff, rate), dsp.HighPass(order, cutoff, rate)} {
+				// Two passes give the squared gain, and no shift.
+				gain := []float64{1 / (1 + ratio), ratio / (1 + ratio)}[i]
+				x, want := make([]float64, 2000), make([]float64, 2000)
+				for j := range x {
+					x[j] = math.Sin(2 * math.Pi * frequency * float64(j) / rate)
+					want[j] = gain * x[j]
+				}
+				if filter.ApplyZeroPhase(x); !floats.EqualApprox(x[500:1500], want[500:1500], 1e-9) {
+					t.Errorf("order %d, filter %d, at %v Hz", order, i, frequency)
+				}
+			}
+		}
+	}
+	level := []float64{5, 5, 5}
+	if dsp.LowPass(3, cutoff, rate).Apply(level); !floats.EqualApprox(level, []float64{5, 5, 5}, 1e-12) {
+		t.Errorf("a constant starts with a transient: %v", level)
+	}
+}

@@ -52,6 +52,7 @@ func Changes(before, after *Record) []string {
 type settings struct {
 	keys   []string
 	values map[string]*valueSet
+	seen   map[string]bool
 }
 
 type valueSet struct {
@@ -60,13 +61,13 @@ type valueSet struct {
 }
 
 func settingsOf(r *Record) *settings {
-	s := &settings{values: map[string]*valueSet{}}
+	s := &settings{values: map[string]*valueSet{}, seen: map[string]bool{}}
 	for _, variant := range r.Spec.Variants {
 		s.addVariant(variant)
 	}
 	for _, recording := range r.Recordings {
 		s.add("recordings", recording.String())
-		s.add("version of the preset "+recording.Source.Preset, fmt.Sprint(recording.Source.Version))
+		s.add("version of the file readers", fmt.Sprint(recording.Source.Version))
 	}
 	return s
 }
@@ -74,9 +75,8 @@ func settingsOf(r *Record) *settings {
 func (s *settings) addVariant(v spec.Variant) {
 	for _, dataset := range v.Datasets {
 		s.add("datasets", dataset.Name)
-		s.add("datasets."+dataset.Name+".path", dataset.Path)
-		if dataset.Population != "" {
-			s.add("datasets."+dataset.Name+".population", dataset.Population)
+		if encoded, err := json.Marshal(dataset.Dataset); err == nil {
+			s.addKeys("datasets."+dataset.Name, encoded)
 		}
 	}
 	s.add("labels", v.Labels.Name)
@@ -105,10 +105,21 @@ func (s *settings) addVariant(v spec.Variant) {
 func (s *settings) addChoice(key string, choice method.Choice) {
 	s.add(key, choice.Step)
 	s.add("version of "+choice.Step, fmt.Sprint(choice.Version))
-	var params map[string]json.RawMessage
-	_ = json.Unmarshal(choice.Params, &params) // a struct was marshalled into it
-	for _, name := range slices.Sorted(maps.Keys(params)) {
-		s.add(choice.Step+"."+name, strings.Trim(string(params[name]), `"`))
+	s.addKeys(choice.Step, choice.Params)
+}
+
+// addKeys adds each value in a JSON object under its dotted key.
+func (s *settings) addKeys(key string, encoded json.RawMessage) {
+	if s.seen[key+string(encoded)] { // as most are, in a large sweep
+		return
+	}
+	s.seen[key+string(encoded)] = true
+	var object map[string]json.RawMessage
+	if json.Unmarshal(encoded, &object) != nil {
+		s.add(key, strings.Trim(string(encoded), `"`))
+	}
+	for _, name := range slices.Sorted(maps.Keys(object)) {
+		s.addKeys(key+"."+name, object[name])
 	}
 }
 

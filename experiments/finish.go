@@ -37,7 +37,7 @@ func (p *Plan) Abandon(ctx context.Context, cause error) error {
 }
 
 func (r *Record) collectResults(ctx context.Context, s *store.Store) error {
-	entries, err := parallel.Map(ctx, r.Tasks, func(task Result) (store.Entry, error) {
+	entries, err := parallel.MapWaiting(ctx, r.Tasks, func(task Result) (store.Entry, error) {
 		entry, err := s.Entry(ctx, task.Key)
 		if err != nil {
 			return entry, fmt.Errorf("%s: %w", task.Title, mendable(err))
@@ -48,7 +48,7 @@ func (r *Record) collectResults(ctx context.Context, s *store.Store) error {
 		return err
 	}
 	r.Tasks, r.Builds = slices.Clone(r.Tasks), []Build{ThisBuild()}
-	builds := map[store.Digest]int{digestOf(ThisBuild()): 0}
+	builds := map[store.Digest]int{store.SumJSON(ThisBuild()): 0}
 	for i, entry := range entries {
 		if _, known := builds[entry.Build]; !known {
 			build, err := store.GetJSON[Build](ctx, s, entry.Build)
@@ -70,7 +70,7 @@ func (r *Record) countEpochs(ctx context.Context, s *store.Store) error {
 	groups := map[store.Digest]int{}
 	for index, fits := range r.FitsByVariant() {
 		v := r.Spec.Variants[index]
-		id := digestOf([]store.Digest{digestOf(v.Datasets), digestOf(v.Validation), digestOf(v.Features), digestOf(v.Labels.Classes)})
+		id := store.SumJSON([]store.Digest{store.SumJSON(v.Datasets), store.SumJSON(v.Validation), store.SumJSON(v.Features), store.SumJSON(v.Labels.Classes)})
 		if group, ok := groups[id]; ok {
 			r.Coverage[group].Variants = append(r.Coverage[group].Variants, index)
 			continue

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/sleepfold/sleepfold/datasets"
 	"github.com/sleepfold/sleepfold/experiments/spec"
 	"github.com/sleepfold/sleepfold/store"
 )
@@ -27,6 +28,7 @@ func (r Recording) Person() Person {
 // pool is the recordings that one variant uses, as indexes into all.
 type pool struct {
 	all     []Recording
+	data    [][]datasets.File // with the signals, beside all
 	members []int
 }
 
@@ -68,7 +70,7 @@ func (p pool) folds(v spec.Validation, seed int64) ([]Fold, error) {
 			folds = append(folds, Fold{Number: k + 1, Train: train, Test: test})
 		}
 	}
-	return folds, nil
+	return folds, p.checkDistinct()
 }
 
 func (p pool) divide(belongs func(Recording) bool) (inside, outside []int) {
@@ -112,13 +114,19 @@ func shuffleWithinDatasets(people []Recording, seed int64) {
 func (p pool) checkApart(one, other []int) error {
 	byPerson, byData := make(map[Person]int, len(one)), make(map[store.Digest]int, len(one))
 	for _, i := range one {
-		byPerson[p.all[i].Person()], byData[p.all[i].data] = i, i
+		byPerson[p.all[i].Person()] = i
+		for _, file := range p.data[i] {
+			byData[file.Content] = i
+		}
 	}
 	for _, j := range other {
 		b := p.all[j]
-		if i, shared := byData[b.data]; shared {
-			return fmt.Errorf("leakage: %s and %s have the same file content (%s and %s) and would be on both sides of a split; "+
-				"remove one, or list it under its dataset's exclude key", p.all[i], b, p.all[i].dataPath(), b.dataPath())
+		for _, file := range p.data[j] {
+			if i, shared := byData[file.Content]; shared {
+				twin := p.data[i][slices.IndexFunc(p.data[i], func(f datasets.File) bool { return f.Content == file.Content })]
+				return fmt.Errorf("leakage: %s and %s have the same file content (%s and %s) and would be on both sides of a split; "+
+					"remove one, or list it under its dataset's exclude key", p.all[i], b, p.all[i].Source.Origin.Locate(twin.Name), b.Source.Origin.Locate(file.Name))
+			}
 		}
 		if i, shared := byPerson[b.Person()]; shared {
 			return fmt.Errorf("leakage: subject %s would be on both sides of a split, as %s and %s; list one under its dataset's exclude key, "+
@@ -128,11 +136,15 @@ func (p pool) checkApart(one, other []int) error {
 	return nil
 }
 
-func (r Recording) dataPath() string {
-	for _, file := range r.Source.Files {
-		if file.Content == r.data {
-			return file.Path
+// checkDistinct refuses the same files read in two ways, which a fit could not tell apart.
+func (p pool) checkDistinct() error {
+	byID := make(map[store.Digest]Recording, len(p.members))
+	for _, i := range p.members {
+		b := p.all[i]
+		if a, seen := byID[b.ID]; seen && a.Source.Digest() != b.Source.Digest() {
+			return fmt.Errorf("%s and %s are the same files read in two ways; keep one dataset, and sweep the key in which they differ", a, b)
 		}
+		byID[b.ID] = b
 	}
-	return ""
+	return nil
 }

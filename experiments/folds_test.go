@@ -23,7 +23,7 @@ func TestFoldsOfEachScheme(t *testing.T) {
 			t.Errorf("%s: got %s", validation, got)
 		}
 	}
-	testenv.WantText(t, fmt.Sprint(lab.Plan(t, "validation={scheme: k-fold, folds: 3, train: a}").Record.Skipped), "b (not named in validation.train)")
+	testenv.WantText(t, fmt.Sprint(lab.Plan(t, "validation={scheme: k-fold, folds: 3, train: a}").Record.DescribeSkipped()), "b (not named in validation.train): all")
 	_, err := lab.TryPlan(t, "validation={scheme: k-fold, folds: 6}")
 	testenv.WantError(t, err, "at least 6 subjects and has 5")
 }

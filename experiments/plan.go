@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/sleepfold/sleepfold/datasets"
 	"github.com/sleepfold/sleepfold/experiments/spec"
 	"github.com/sleepfold/sleepfold/internal/parallel"
 	"github.com/sleepfold/sleepfold/store"
@@ -27,11 +28,11 @@ type Plan struct {
 }
 
 // NewPlan expands a spec into tasks and finds out which the store has done.
-// It writes nothing.
-func NewPlan(ctx context.Context, s *store.Store, experiment *spec.Spec) (*Plan, error) {
+// It writes nothing to the store.
+func NewPlan(ctx context.Context, s *store.Store, reader *datasets.Reader, experiment *spec.Spec) (*Plan, error) {
 	plan := &Plan{Record: Record{Format: store.Format, Spec: *experiment}, store: s, buildSplit: map[store.Digest]func() Split{}}
 	p := &planner{
-		Plan: plan, scanned: map[store.Digest]scannedDataset{}, divided: map[foldsID][]int{}, members: map[memberID]Member{},
+		Plan: plan, reader: reader, scanned: map[store.Digest]scannedDataset{}, divided: map[foldsID][]int{}, members: map[memberID]Member{},
 		splits: map[splitID]store.Digest{}, taskIndex: map[store.Key]int{}, firstWith: map[store.Digest]int{},
 	}
 	for i, variant := range experiment.Variants {
@@ -57,7 +58,7 @@ func (r *Record) identity() string {
 	for _, recording := range r.Recordings {
 		names = append(names, fmt.Sprint(recording, recording.ID, recording.Person(), recording.Simulated))
 	}
-	return digestOf([]store.Digest{digestOf(names), digestOf(r.Folds), digestOf(r.Fits), digestOf(r.Tasks)}).String()[:idLength]
+	return store.SumJSON([]store.Digest{store.SumJSON(names), store.SumJSON(r.Folds), store.SumJSON(r.Fits), store.SumJSON(r.Tasks)}).String()[:idLength]
 }
 
 // consultStore marks the cached tasks. It reads in full what this run will
@@ -83,7 +84,7 @@ func (p *Plan) consultStore(ctx context.Context) error {
 }
 
 func (p *Plan) mark(ctx context.Context, phase Phase, check func(context.Context, store.Key) (store.Entry, error)) error {
-	warnings, err := parallel.Map(ctx, p.pending(phase), func(i int) (string, error) {
+	warnings, err := parallel.MapWaiting(ctx, p.pending(phase), func(i int) (string, error) {
 		_, err := check(ctx, p.Record.Tasks[i].Key)
 		p.cached[i] = err == nil
 		switch {

@@ -109,12 +109,12 @@ func TestChangesSinceAnEarlierRun(t *testing.T) {
 func TestMistakesThatOnlyTheDataShows(t *testing.T) {
 	lab := fixture.NewLab(t)
 	for override, want := range map[string]string{
-		"datasets.b.preset=slbdb": `did you mean "slpdb"`,
-		"datasets.b.preset=cgmh":  "spec.yaml:4: dataset b: the folder " + lab.Path("b") + " holds no recording",
-		"features.lag=4":          "spec.yaml:6: heart-persistence on the dataset a: one point of the lag map spans 157 samples",
-		"features.rate=0.11":      "no whole number of samples",
-		"datasets.b.path=c":       "does not exist",
-		"datasets.b.exclude=b22":  `did you mean "b2"`,
+		"datasets.b.filter.min_wake=1": "none of its 3 recordings is left (b1a: less than 100% wake)",
+		"datasets.b.preset=cgmh":       "spec.yaml:4: dataset b: " + lab.Path("b") + " holds no recording",
+		"features.lag=4":               "spec.yaml:6: heart-persistence on the dataset a: one point of the lag map spans 157 samples",
+		"features.rate=0.11":           "no whole number of samples",
+		"datasets.b.path=c":            "does not exist",
+		"datasets.b.exclude=b22":       `did you mean "b2"`,
 	} {
 		_, err := lab.TryPlan(t, override)
 		testenv.WantError(t, err, want)

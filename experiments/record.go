@@ -1,9 +1,9 @@
 package experiments
 
 import (
+	"cmp"
 	"context"
 	"fmt"
-	"strings"
 
 	"github.com/sleepfold/sleepfold/datasets"
 	"github.com/sleepfold/sleepfold/experiments/spec"
@@ -16,10 +16,11 @@ type Record struct {
 	ID     string    `json:"id"`
 	Spec   spec.Spec `json:"spec"`
 	// Builds are the programs that took part. The first made the record.
-	Builds     []Build     `json:"builds"`
-	Recordings []Recording `json:"recordings"`
-	Skipped    []Skipped   `json:"skipped,omitempty"`
-	Folds      []Fold      `json:"folds"`
+	Builds     []Build          `json:"builds"`
+	Recordings []Recording      `json:"recordings"`
+	Tables     []datasets.Table `json:"tables,omitempty"` // manifests and tables of subjects
+	Skipped    []Skipped        `json:"skipped,omitempty"`
+	Folds      []Fold           `json:"folds"`
 	// Fits are in order of variant, seed and fold.
 	Fits     []Fit      `json:"fits"`
 	Tasks    []Result   `json:"tasks"`
@@ -34,8 +35,6 @@ type Recording struct {
 	datasets.Found
 	Population string `json:"population,omitempty"`
 	Simulated  bool   `json:"simulated,omitempty"`
-
-	data store.Digest // of the file with the signals
 }
 
 func (r Recording) String() string { return r.Dataset + "/" + r.Name }
@@ -43,11 +42,26 @@ func (r Recording) String() string { return r.Dataset + "/" + r.Name }
 // Skipped is a recording that takes no part, or a whole dataset if Name is empty.
 type Skipped struct {
 	Dataset string `json:"dataset"`
-	datasets.Skipped
+	Name    string `json:"name,omitempty"`
+	Reason  string `json:"reason"`
 }
 
-func (s Skipped) String() string {
-	return fmt.Sprintf("%s (%s)", strings.TrimSuffix(s.Dataset+"/"+s.Name, "/"), s.Reason)
+// DescribeSkipped returns a line for each dataset and reason.
+func (r *Record) DescribeSkipped() []string {
+	var groups []Skipped
+	names := map[Skipped][]string{}
+	for _, skipped := range r.Skipped {
+		group := Skipped{Dataset: skipped.Dataset, Reason: skipped.Reason}
+		if names[group] == nil {
+			groups = append(groups, group)
+		}
+		names[group] = append(names[group], skipped.Name)
+	}
+	lines := make([]string, len(groups))
+	for i, group := range groups {
+		lines[i] = fmt.Sprintf("Skipped in %s (%s): %s.", group.Dataset, group.Reason, cmp.Or(abridge(names[group]), "all"))
+	}
+	return lines
 }
 
 // Fold is one division of the recordings.

@@ -21,11 +21,11 @@ func TestStoredRecordAccountsForEverything(t *testing.T) {
 	testenv.Must(t, err)
 
 	testenv.WantText(t, fmt.Sprint(record.Builds), runtime.Version(), runtime.GOOS+"/"+runtime.GOARCH)
-	testenv.WantText(t, fmt.Sprint(record.Skipped), "a/a3 (excluded in the spec)")
+	testenv.WantText(t, fmt.Sprint(record.DescribeSkipped()), "Skipped in a (excluded in the spec): a3.")
 	for _, recording := range record.Recordings {
 		for _, file := range recording.Source.Files {
-			if file.SHA256 != store.Sum(testenv.Read(t, file.Path)) {
-				t.Errorf("wrong digest for %s", file.Path)
+			if file.SHA256 != store.Sum(testenv.Read(t, recording.Source.Origin.Locate(file.Name))) {
+				t.Errorf("wrong digest for %s", file.Name)
 			}
 		}
 	}

@@ -62,7 +62,7 @@ func (p *Plan) Start(ctx context.Context) (store.Digest, error) {
 	if err != nil {
 		return store.Digest{}, err
 	}
-	refs, err := parallel.Map(ctx, batches, func(batch Batch) (BatchRef, error) {
+	refs, err := parallel.MapWaiting(ctx, batches, func(batch Batch) (BatchRef, error) {
 		digest, err := store.PutJSON(ctx, p.store, batch)
 		return BatchRef{batch.Tasks[0].Phase(), len(batch.Tasks), digest}, err
 	})

@@ -1,9 +1,6 @@
 package experiments
 
 import (
-	"encoding/json"
-	"errors"
-
 	"github.com/sleepfold/sleepfold/datasets"
 	"github.com/sleepfold/sleepfold/experiments/spec"
 	"github.com/sleepfold/sleepfold/learn"
@@ -81,35 +78,19 @@ func (t Task) Phase() Phase {
 }
 
 // Key returns the hash of all that decides the task's result.
-func (t Task) Key() (store.Key, error) {
+func (t Task) Key() store.Key {
 	identity := struct {
-		Format  int               `json:"format"`
-		Phase   Phase             `json:"phase"`
-		Reading *datasets.Reading `json:"reading,omitempty"`
-		Step    *method.Choice    `json:"step,omitempty"`
-		Fit     *FitTask          `json:"fit,omitempty"`
+		Format int            `json:"format"`
+		Phase  Phase          `json:"phase"`
+		Source store.Digest   `json:"source,omitzero"`
+		Step   *method.Choice `json:"step,omitempty"`
+		Fit    *FitTask       `json:"fit,omitempty"`
 	}{Format: store.Format, Phase: t.Phase(), Fit: t.Fit}
-
-	var reading datasets.Reading
-	var err error
 	switch {
 	case t.Stages != nil:
-		_, reading, err = t.Stages.Readings()
-		identity.Reading = &reading
+		identity.Source = t.Stages.Digest()
 	case t.Features != nil:
-		reading, _, err = t.Features.Source.Readings()
-		identity.Reading, identity.Step = &reading, &t.Features.Step
-	case t.Fit == nil:
-		err = errors.New("the task is of a kind that this program does not know; use one build throughout")
+		identity.Source, identity.Step = t.Features.Source.Digest(), &t.Features.Step
 	}
-	return store.Key(digestOf(identity)), err
-}
-
-// digestOf returns the digest that value has as an object in a store.
-func digestOf[T any](value T) store.Digest {
-	data, err := json.Marshal(value)
-	if err != nil {
-		panic(err) // only a type that JSON cannot hold, or a NaN that the spec refuses
-	}
-	return store.Sum(data)
+	return store.Key(store.SumJSON(identity))
 }

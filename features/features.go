@@ -14,6 +14,9 @@ import (
 
 // Step is the parameters of a feature step.
 type Step interface {
+	// Needs says what the step reads. A recording that cannot meet a need
+	// stops the plan, and nothing else of it is read or enters the key.
+	Needs() []datasets.Need
 	// Extract adds or drops each epoch of the recording, in order. The same
 	// recording and parameters must give the same bits. It must return soon
 	// after ctx is done.

@@ -28,7 +28,7 @@ import (
 
 // Definition names a method whose parameters implement T.
 type Definition[T any] struct {
-	// Name is what a spec writes after "step:".
+	// Name is what a spec writes after "step:". It must be in lower case.
 	Name string
 	// Version must grow whenever the same input gives another output, or
 	// stores will go on serving the old one.
@@ -46,11 +46,17 @@ type Parameter struct {
 }
 
 // Parameters describes the method's parameters in the order of their struct.
-func (d Definition[T]) Parameters() []Parameter {
-	var parameters []Parameter
-	for _, key := range config.Keys(reflect.ValueOf(d.New())) {
+// Those of a nested struct have names such as beats.low.
+func (d Definition[T]) Parameters() []Parameter { return describe("", reflect.ValueOf(d.New())) }
+
+func describe(prefix string, params reflect.Value) (parameters []Parameter) {
+	for _, key := range config.Keys(params) {
+		if key.Value.Kind() == reflect.Struct {
+			parameters = append(parameters, describe(prefix+key.Name+".", key.Value)...)
+			continue
+		}
 		parameters = append(parameters, Parameter{
-			Name:    key.Name,
+			Name:    prefix + key.Name,
 			Default: fmt.Sprint(key.Value),
 			Help:    key.Tag.Get("help"),
 			Choices: strings.FieldsFunc(key.Tag.Get("oneof"), func(r rune) bool { return r == ',' }),
@@ -102,7 +108,7 @@ func (r *Registry[T]) All() []Definition[T] {
 func (r *Registry[T]) Lookup(name string) (Definition[T], error) {
 	r.mu.RLock()
 	defer r.mu.RUnlock()
-	d, ok := r.definitions[name]
+	d, ok := r.definitions[strings.ToLower(name)]
 	if !ok {
 		return d, suggest.Unknown(r.kind, name, slices.Sorted(maps.Keys(r.definitions)))
 	}

@@ -14,7 +14,7 @@ import (
 
 // averageRecordings fills the columns with a value for each subject or recording.
 func (t *table) averageRecordings(ctx context.Context, s *store.Store, record *experiments.Record, over Unit) error {
-	scores, err := parallel.Map(ctx, t.fits, func(fit experiments.Fit) ([]experiments.Score, error) { return record.Scores(ctx, s, fit) })
+	scores, err := parallel.MapWaiting(ctx, t.fits, func(fit experiments.Fit) ([]experiments.Score, error) { return record.Scores(ctx, s, fit) })
 	if err != nil {
 		return err
 	}

@@ -20,3 +20,12 @@ func WriteFeatures(w io.Writer, table *features.Table) error {
 	}
 	return csv.NewWriter(w).WriteAll(rows)
 }
+
+// WriteTimes writes the times of events as CSV, in seconds to the microsecond.
+func WriteTimes(w io.Writer, times []float64) error {
+	rows := [][]string{{"time"}}
+	for _, time := range times {
+		rows = append(rows, []string{strconv.FormatFloat(time, 'f', 6, 64)})
+	}
+	return csv.NewWriter(w).WriteAll(rows)
+}

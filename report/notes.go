@@ -89,13 +89,7 @@ func (t table) losses(record *experiments.Record) []string {
 	if len(leftOut) > 0 {
 		notes = append(notes, "Recordings left out for lacking a class: "+strings.Join(leftOut, ", ")+".")
 	}
-	if len(record.Skipped) > 0 {
-		names := make([]string, len(record.Skipped))
-		for i, skipped := range record.Skipped {
-			names[i] = skipped.String()
-		}
-		notes = append(notes, "Skipped: "+strings.Join(names, ", ")+".")
-	}
+	notes = append(notes, record.DescribeSkipped()...)
 
 	var losses []experiments.Loss
 	used := 0

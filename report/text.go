@@ -83,6 +83,7 @@ func writeBrief(text *strings.Builder, record *experiments.Record, tables []tabl
 		notes = append(notes, "Recordings that lack a class are left out.")
 	}
 	fmt.Fprintf(text, "\n%s\n\n%s", strings.Join(methods, "\n"), grid.Format(rows, len(names)))
+	notes = append(notes, record.DescribeSkipped()...)
 	writeNotes(text, append(notes, "The full tables count what was left out or dropped."))
 }
 

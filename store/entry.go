@@ -35,10 +35,24 @@ func (outputs Outputs) Digest(name string) Digest {
 	return Digest{}
 }
 
-// sealedEntry is an entry with its own digest, since its name cannot vouch for it.
-type sealedEntry struct {
+// sealed is an entry with its own digest, for a file whose name cannot vouch for it.
+type sealed struct {
 	Entry  json.RawMessage `json:"entry"`
 	Digest Digest          `json:"digest"`
+}
+
+func seal[T any](entry T) ([]byte, error) {
+	body, err := json.Marshal(entry)
+	if err != nil {
+		return nil, err
+	}
+	return json.Marshal(sealed{body, Sum(body)})
+}
+
+func unseal(data []byte) (body []byte, sound bool) {
+	var s sealed
+	err := json.Unmarshal(data, &s)
+	return s.Entry, err == nil && Sum(s.Entry) == s.Digest
 }
 
 func entryName(key Key) string { return fanOut("results", key.String()) + ".json" }
@@ -46,11 +60,7 @@ func entryName(key Key) string { return fanOut("results", key.String()) + ".json
 // Commit records an entry, whose objects must be stored already. If a sound
 // entry has the same key, that one stays: others may have built on it.
 func (s *Store) Commit(ctx context.Context, entry Entry) error {
-	body, err := json.Marshal(entry)
-	if err != nil {
-		return err
-	}
-	data, err := json.Marshal(sealedEntry{body, Sum(body)})
+	data, err := seal(entry)
 	if err != nil {
 		return err
 	}
@@ -61,7 +71,7 @@ func (s *Store) Commit(ctx context.Context, entry Entry) error {
 	if _, err := s.Verify(ctx, entry.Key); !errors.Is(err, ErrMiss) {
 		return err
 	}
-	return s.writeError(s.backend.replace(ctx, name, data))
+	return s.writeError(s.bucket.Replace(ctx, name, data))
 }
 
 // Entry returns the entry for key without looking at its objects.
@@ -70,10 +80,8 @@ func (s *Store) Entry(ctx context.Context, key Key) (Entry, error) {
 	if err != nil {
 		return Entry{}, err
 	}
-	var sealed sealedEntry
 	var entry Entry
-	if json.Unmarshal(data, &sealed) != nil || Sum(sealed.Entry) != sealed.Digest ||
-		json.Unmarshal(sealed.Entry, &entry) != nil || entry.Key != key {
+	if body, sound := unseal(data); !sound || json.Unmarshal(body, &entry) != nil || entry.Key != key {
 		return Entry{}, s.damaged(entryName(key))
 	}
 	return entry, nil
@@ -84,8 +92,8 @@ func (s *Store) Entry(ctx context.Context, key Key) (Entry, error) {
 func (s *Store) Lookup(ctx context.Context, key Key) (Entry, error) {
 	return s.checkedEntry(ctx, key, func(output Output) error {
 		name := objectName(output.Digest)
-		size, err := s.backend.size(ctx, name)
-		if err == nil && size != output.Size {
+		info, err := s.bucket.Stat(ctx, name)
+		if err == nil && info.Size != output.Size {
 			return s.damaged(name)
 		}
 		return s.readError(name, err)
@@ -95,7 +103,7 @@ func (s *Store) Lookup(ctx context.Context, key Key) (Entry, error) {
 // Verify returns the entry for key if each of its objects matches its digest.
 func (s *Store) Verify(ctx context.Context, key Key) (Entry, error) {
 	return s.checkedEntry(ctx, key, func(output Output) error {
-		_, err := s.Get(ctx, output.Digest)
+		_, err := s.fetch(ctx, output.Digest)
 		return err
 	})
 }

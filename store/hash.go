@@ -3,6 +3,7 @@ package store
 import (
 	"crypto/sha256"
 	"encoding/hex"
+	"encoding/json"
 	"fmt"
 )
 
@@ -14,6 +15,16 @@ type Key [sha256.Size]byte
 
 // Sum returns the digest of data.
 func Sum(data []byte) Digest { return sha256.Sum256(data) }
+
+// SumJSON returns the digest that value has as an object in a store. It panics
+// if JSON cannot hold the value.
+func SumJSON[T any](value T) Digest {
+	data, err := json.Marshal(value)
+	if err != nil {
+		panic(err)
+	}
+	return Sum(data)
+}
 
 func (d Digest) String() string { return hex.EncodeToString(d[:]) }
 func (k Key) String() string    { return Digest(k).String() }

@@ -6,6 +6,9 @@ import (
 	"regexp"
 	"slices"
 	"time"
+
+	"github.com/sleepfold/sleepfold/internal/blob"
+	"github.com/sleepfold/sleepfold/internal/parallel"
 )
 
 // logName tells the log from whatever else a user keeps in the same folder.
@@ -25,17 +28,13 @@ type LogItem struct {
 
 // Log returns the log of runs, oldest first.
 func (s *Store) Log(ctx context.Context) ([]LogItem, error) {
-	names, err := s.backend.list(ctx, "runs")
+	files, err := s.bucket.List(ctx, "runs", 1)
 	if err != nil {
 		return nil, err
 	}
-	names = slices.DeleteFunc(names, func(name string) bool { return !logName.MatchString(name) })
-	items := make([]LogItem, len(names))
-	for i, name := range names {
-		items[i].Location = s.backend.locate(name)
-		if items[i].Document, err = s.read(ctx, name); err != nil {
-			return nil, err
-		}
-	}
-	return items, nil
+	files = slices.DeleteFunc(files, func(file blob.Info) bool { return !logName.MatchString(file.Name) })
+	return parallel.MapWaiting(ctx, files, func(file blob.Info) (LogItem, error) {
+		document, err := s.read(ctx, file.Name)
+		return LogItem{s.bucket.Locate(file.Name), document}, err
+	})
 }

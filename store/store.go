@@ -6,10 +6,13 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"io"
 	"io/fs"
 	"os"
 	"strings"
 	"sync/atomic"
+
+	"github.com/sleepfold/sleepfold/internal/blob"
 )
 
 // Format is the version of the layout and of every file in a store.
@@ -38,24 +41,29 @@ func (e missError) Is(target error) bool {
 
 // Store is a store of results. It is safe for concurrent use.
 type Store struct {
-	backend backend
-	marked  atomic.Bool
+	bucket blob.Bucket
+	cache  *Cache // of a remote store's objects
+	marked atomic.Bool
 }
 
 type marker struct {
 	Format int `json:"format"`
 }
 
-// Open opens the store in the folder at location. It writes nothing: a store
-// that does not exist reads as empty, and the first write creates it.
-func Open(ctx context.Context, location string) (*Store, error) {
-	if strings.Contains(location, "://") {
-		return nil, fmt.Errorf("store %s: this version keeps a store only in a folder; give the path of one", location)
-	}
+// Open opens the store in a folder or at s3://BUCKET/PREFIX. It writes nothing:
+// a store that does not exist reads as empty, and the first write creates it.
+func Open(ctx context.Context, location string, cache *Cache) (*Store, error) {
 	if info, err := os.Stat(location); location == "" || err == nil && !info.IsDir() {
 		return nil, fmt.Errorf("store %q is not a folder; give the path of one", location)
 	}
-	s := &Store{backend: folder(location)}
+	bucket, err := blob.Open(ctx, location, blob.Access{})
+	if err != nil {
+		return nil, fmt.Errorf("store %s: %w", location, err)
+	}
+	s := &Store{bucket: bucket}
+	if blob.IsRemote(location) {
+		s.cache = cache
+	}
 	data, err := s.read(ctx, markerName)
 	if errors.Is(err, ErrMiss) {
 		return s, nil
@@ -64,7 +72,7 @@ func Open(ctx context.Context, location string) (*Store, error) {
 	}
 	var found marker
 	if json.Unmarshal(data, &found) != nil || found.Format < 1 {
-		return nil, fmt.Errorf("%s is damaged; delete it, and the next run writes it anew", s.backend.locate(markerName))
+		return nil, fmt.Errorf("%s is damaged; delete it, and the next run writes it anew", s.bucket.Locate(markerName))
 	}
 	if found.Format > Format {
 		return nil, fmt.Errorf("store %s has format %d and this program reads up to %d; use a newer Sleepfold",
@@ -75,7 +83,7 @@ func Open(ctx context.Context, location string) (*Store, error) {
 }
 
 // String returns the location of the store.
-func (s *Store) String() string { return s.backend.locate("") }
+func (s *Store) String() string { return s.bucket.Locate("") }
 
 // Put stores data and returns its digest. It mends a damaged copy.
 func (s *Store) Put(ctx context.Context, data []byte) (Digest, error) {
@@ -88,13 +96,31 @@ func (s *Store) Put(ctx context.Context, data []byte) (Digest, error) {
 			err = nil
 		}
 	case err == nil && !bytes.Equal(stored, data):
-		err = s.writeError(s.backend.replace(ctx, name, data))
+		err = s.writeError(s.bucket.Replace(ctx, name, data))
 	}
 	return digest, err
 }
 
 // Get returns the object with the digest, after checking it against that.
 func (s *Store) Get(ctx context.Context, digest Digest) ([]byte, error) {
+	if local, ok := s.cache.Open(digest); ok {
+		data := make([]byte, local.Size)
+		_, err := local.ReadAt(data, 0)
+		if errors.Join(err, local.Close()) == nil {
+			return data, nil
+		}
+	}
+	data, err := s.fetch(ctx, digest)
+	if err == nil && s.cache != nil {
+		if local, err := s.cache.Fill(func(w io.Writer) error { _, err := w.Write(data); return err }); err == nil {
+			_ = local.Close()
+		}
+	}
+	return data, err
+}
+
+// fetch is Get from the store itself, past the cache.
+func (s *Store) fetch(ctx context.Context, digest Digest) ([]byte, error) {
 	data, err := s.read(ctx, objectName(digest))
 	if err == nil && Sum(data) != digest {
 		return nil, s.damaged(objectName(digest))
@@ -119,7 +145,7 @@ func GetJSON[T any](ctx context.Context, s *Store, digest Digest) (T, error) {
 		return value, err
 	}
 	if err := json.Unmarshal(data, &value); err != nil {
-		return value, fmt.Errorf("%s: %w", s.backend.locate(objectName(digest)), err)
+		return value, fmt.Errorf("%s: %w", s.bucket.Locate(objectName(digest)), err)
 	}
 	return value, nil
 }
@@ -133,36 +159,37 @@ func (s *Store) read(ctx context.Context, name string) ([]byte, error) {
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
-	data, err := s.backend.read(ctx, name)
-	return data, s.readError(name, err)
+	var data bytes.Buffer
+	_, err := s.bucket.Copy(ctx, &data, name)
+	return data.Bytes(), s.readError(name, err)
 }
 
 func (s *Store) create(ctx context.Context, name string, data []byte) error {
 	if !s.marked.Load() {
-		err := s.backend.create(ctx, markerName, fmt.Appendf(nil, "{\"format\":%d}\n", Format))
+		err := s.bucket.Create(ctx, markerName, fmt.Appendf(nil, "{\"format\":%d}\n", Format))
 		if err != nil && !errors.Is(err, fs.ErrExist) {
 			return s.writeError(err)
 		}
 		s.marked.Store(true)
 	}
-	return s.writeError(s.backend.create(ctx, name, data))
+	return s.writeError(s.bucket.Create(ctx, name, data))
 }
 
 func (s *Store) damaged(name string) error {
-	return missError{s.backend.locate(name) + " is damaged", true}
+	return missError{s.bucket.Locate(name) + " is damaged", true}
 }
 
 func (s *Store) readError(name string, err error) error {
 	if errors.Is(err, fs.ErrNotExist) {
 		// An object is asked for only by a digest that something stored refers to.
-		return missError{s.backend.locate(name) + " is missing", strings.HasPrefix(name, "objects/")}
+		return missError{s.bucket.Locate(name) + " is missing", strings.HasPrefix(name, "objects/")}
 	}
 	return err
 }
 
 func (s *Store) writeError(err error) error {
-	if err == nil {
-		return nil
+	if err == nil || blob.IsRemote(s.String()) { // whose errors come with their cure
+		return err
 	}
 	return fmt.Errorf("cannot write to the store %s (%w); check its free space and permissions, or choose another", s, err)
 }

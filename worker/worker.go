@@ -28,7 +28,7 @@ const (
 
 // Job is the work that one run has left.
 type Job struct {
-	Store    *store.Store
+	activities.Activities
 	Run      string
 	Schedule store.Digest
 	// Progress is told, from time to time, how many tasks are done.
@@ -56,7 +56,7 @@ func Run(ctx context.Context, address string, job Job) error {
 		DeadlockDetectionTimeout: time.Minute,
 	})
 	w.RegisterWorkflow(workflows.Experiment)
-	w.RegisterActivity(&activities.Activities{Store: job.Store})
+	w.RegisterActivity(&job.Activities)
 	if err := w.Start(); err != nil {
 		return fmt.Errorf("cannot work for the Temporal server at %s: %w", address, err)
 	}

@@ -31,7 +31,7 @@ func schedule(features, fits int) []experiments.BatchRef {
 func execute(t *testing.T, batches []experiments.BatchRef, run func(context.Context, store.Digest) error,
 	prepare func(*testsuite.TestWorkflowEnvironment),
 ) (done, histories int, err error) {
-	s, err := store.Open(t.Context(), t.TempDir())
+	s, err := store.Open(t.Context(), t.TempDir(), nil)
 	testenv.Must(t, err)
 	var in workflows.Input
 	in.Schedule, err = store.PutJSON(t.Context(), s, experiments.Schedule{Batches: batches})

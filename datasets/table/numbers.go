@@ -1,90 +1,149 @@
-// Package table reads tables of numbers from text files.
 package table
 
 import (
-	"bytes"
-	"encoding/csv"
 	"errors"
 	"fmt"
-	"io"
+	"iter"
 	"math"
 	"slices"
-	"strconv"
 	"strings"
 
-	"github.com/sleepfold/sleepfold/internal/text"
+	"github.com/sleepfold/sleepfold/internal/limits"
 )
 
-// Row is one row of a table.
-type Row struct {
-	Line   int // in the file, from 1
-	Values []float64
+// ErrNoNumbers is the error for a table with no column of numbers.
+var ErrNoNumbers = errors.New("it holds no column of numbers: it is empty, truncated or of another kind")
+
+// Numbers is the block of numbers in a table.
+type Numbers struct {
+	*Table
+	// Header has a heading for each column, "column 1" and so on if the table has none.
+	Header Header
+	Headed bool
+	// Numeric says which columns hold numbers; a clock time or a remark does not.
+	Numeric []bool
+
+	firstLine int
 }
 
-// Numbers reads a table with no header. Cells are separated by commas,
-// semicolons or tabs; with the last two, a decimal comma is read too. An empty
-// cell, NA or NaN is NaN. Blank rows and empty cells at the end of a row are
-// left out, so rows may differ in length.
-func Numbers(data []byte) ([]Row, error) {
-	data, err := text.Decode(data)
+// Numbers finds where the numbers start, and the header above them.
+func (t *Table) Numbers() (*Numbers, error) {
+	head, err := t.head()
 	if err != nil {
 		return nil, err
 	}
-	reader := csv.NewReader(bytes.NewReader(data))
-	reader.Comma = separator(data)
-	reader.FieldsPerRecord = -1
-	reader.ReuseRecord = true
-	reader.TrimLeadingSpace = reader.Comma != '\t'
-
-	var rows []Row
-	for {
-		cells, err := reader.Read()
-		if errors.Is(err, io.EOF) {
-			return rows, nil
-		} else if err != nil {
-			return nil, err
-		}
-		for len(cells) > 0 && strings.TrimSpace(cells[len(cells)-1]) == "" {
-			cells = cells[:len(cells)-1]
-		}
-		if len(cells) == 0 || len(rows) == 0 && strings.HasPrefix(cells[0], "sep=") {
-			continue
-		}
-		row := Row{Values: make([]float64, len(cells))}
-		row.Line, _ = reader.FieldPos(0)
-		for i, cell := range cells {
-			if row.Values[i], err = parseNumber(cell, reader.Comma != ','); err != nil {
-				return nil, fmt.Errorf("line %d, column %d: %.40q is not a number", row.Line, i+1, cell)
+	n := &Numbers{Table: t, Numeric: t.numericColumns(head)}
+	if !slices.Contains(n.Numeric, true) {
+		return nil, ErrNoNumbers
+	}
+	// numbersIn counts the cells that are numbers, and those that should be but are not.
+	numbersIn := func(row Row) (good, bad int) {
+		for i, numeric := range n.Numeric {
+			if _, ok := t.Number(row.Cell(i)); numeric && !ok {
+				bad++
+			} else if numeric && row.Cell(i) != "" {
+				good++
 			}
 		}
-		rows = append(rows, row)
+		return good, bad
 	}
+	first := slices.IndexFunc(head, func(row Row) bool {
+		good, bad := numbersIn(row)
+		return !row.Comment && good > 0 && bad == 0
+	})
+	// Rows with a flaw just above are data too, so that it is reported and no sample lost.
+	for first > 0 && !head[first-1].Comment && head[first-1].Line == head[first].Line-1 && len(head[first-1].Cells) >= len(n.Numeric) {
+		if good, _ := numbersIn(head[first-1]); good == 0 {
+			break
+		}
+		first--
+	}
+	if first < 0 {
+		return nil, errors.New("none of its first rows is a row of numbers")
+	}
+	n.firstLine = head[first].Line
+
+	above := func(rows int) Header {
+		if first < rows || len(head[first-rows].Cells) != len(n.Numeric) {
+			return nil
+		}
+		if good, _ := numbersIn(head[first-rows]); good > 0 {
+			return nil
+		}
+		return parseHeader(head[first-rows])
+	}
+	n.Header = above(1)
+	if names := above(2); names != nil && slices.ContainsFunc(n.Header, isUnit) {
+		for i := range names {
+			names[i].Unit = strings.Trim(n.Header[i].Name, "()")
+		}
+		n.Header = names
+	}
+	if n.Headed = n.Header != nil; !n.Headed {
+		n.Header = make(Header, len(n.Numeric))
+	}
+	for i := range n.Header {
+		if n.Header[i].Name == "" {
+			n.Header[i].Name = fmt.Sprintf("column %d", i+1)
+		}
+	}
+	return n, nil
 }
 
-// separator prefers the marks that cannot be part of a number.
-func separator(data []byte) rune {
-	line, _, _ := bytes.Cut(bytes.TrimLeft(data, " \t\n"), []byte("\n"))
-	if bytes.ContainsRune(line, ';') {
-		return ';'
-	}
-	if trimmed := bytes.TrimSpace(line); bytes.ContainsRune(trimmed, '\t') && !bytes.Contains(trimmed, []byte(",\t")) ||
-		string(line) == "sep=\t" {
-		return '\t'
-	}
-	return ','
+func isUnit(h Heading) bool {
+	return slices.Contains([]string{"s", "sec", "seconds", "ms", "v", "mv", "uv", "µv", "μv", "bpm"}, Fold(h.Name))
 }
 
-func parseNumber(cell string, decimalComma bool) (float64, error) {
-	cell = strings.TrimSpace(cell)
-	if decimalComma {
-		cell = strings.Replace(cell, ",", ".", 1)
+// numericColumns goes by the later half of the rows, past any title.
+func (t *Table) numericColumns(head []Row) []bool {
+	var balance []int
+	head = slices.DeleteFunc(slices.Clone(head), func(row Row) bool { return row.Comment })
+	for _, row := range head[len(head)/2:] {
+		for i, cell := range row.Cells {
+			if i == len(balance) {
+				balance = append(balance, 0)
+			}
+			if _, ok := t.Number(cell); ok {
+				balance[i]++
+			} else {
+				balance[i]--
+			}
+		}
 	}
-	value, err := strconv.ParseFloat(cell, 64)
-	if err != nil && slices.Contains([]string{"", "NA"}, cell) {
-		return math.NaN(), nil
+	numeric := make([]bool, len(balance))
+	for i := range numeric {
+		numeric[i] = balance[i] >= 0
 	}
-	if math.IsInf(value, 0) {
-		return 0, strconv.ErrRange
+	return numeric
+}
+
+// Data returns the rows of numbers.
+func (n *Numbers) Data() iter.Seq2[Row, error] { return n.below(n.firstLine) }
+
+// Column returns one column, with NaN where a value is missing.
+func (n *Numbers) Column(i int) ([]float64, error) {
+	var values []float64
+	for row, err := range n.Data() {
+		value := math.NaN()
+		if err == nil {
+			value, err = n.NumberAt(row, i)
+		}
+		if err != nil {
+			return nil, err
+		}
+		if values = append(values, value); len(values) > limits.Samples {
+			return nil, fmt.Errorf("it has over %d rows, the limit", limits.Samples)
+		}
 	}
-	return value, err
+	return values, nil
+}
+
+// Line returns the line of the i-th row of numbers.
+func (n *Numbers) Line(i int) int {
+	for row := range n.Data() {
+		if i--; i < 0 {
+			return row.Line
+		}
+	}
+	return 0
 }

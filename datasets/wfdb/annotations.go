@@ -2,10 +2,13 @@ package wfdb
 
 import (
 	"encoding/binary"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
 	"strings"
+
+	"github.com/sleepfold/sleepfold/internal/limits"
 )
 
 // Code is the kind of an annotation.
@@ -46,7 +49,7 @@ type Annotation struct {
 }
 
 // ParseAnnotations reads an annotation file in MIT format. Its times count
-// samples at rate, unless the file declares a resolution of its own.
+// samples at rate, which may be 0 if the file declares a resolution of its own.
 func ParseAnnotations(data []byte, rate float64) ([]Annotation, error) {
 	var annotations []Annotation
 	var sample int64
@@ -73,6 +76,9 @@ func ParseAnnotations(data []byte, rate float64) ([]Annotation, error) {
 			if sample += int64(value); code != 0 {
 				annotations = append(annotations, Annotation{Time: float64(sample), Code: code})
 			}
+			if len(annotations) > limits.Annotations {
+				return nil, fmt.Errorf("it has over %d annotations, the limit", limits.Annotations)
+			}
 		}
 	}
 	return nil, fmt.Errorf("truncated at byte %d: the end mark is missing after %d annotations", len(data), len(annotations))
@@ -88,6 +94,9 @@ func inSeconds(annotations []Annotation, rate float64) ([]Annotation, error) {
 			}
 			annotations = annotations[1:]
 		}
+	}
+	if rate == 0 {
+		return nil, errors.New("its times count samples, and neither it nor a header (.hea) beside it gives their rate")
 	}
 	for i := range annotations {
 		annotations[i].Time /= rate

@@ -1,30 +1,40 @@
 package wfdb_test
 
 import (
+	"fmt"
 	"math/rand/v2"
 	"slices"
 	"testing"
+	"time"
 
 	"github.com/sleepfold/sleepfold/datasets/wfdb"
 	"github.com/sleepfold/sleepfold/internal/testenv"
 )
 
 func TestParseHeader(t *testing.T) {
-	for text, want := range map[string]wfdb.Header{
-		"r 1 250/0.03(94) 1800 23:07:00\r\nr.dat 212\r\n# note": {Record: "r", Signals: 1, Rate: 250, Samples: 1800},
-		"# first\n\nr 0":         {Record: "r", Rate: 250},
-		"r/2 5 62.5\na 1\nb 1\n": {Record: "r", Signals: 5, Rate: 62.5},
+	for text, want := range map[string]string{
+		"r 1 250/0.03(94) 1800 23:07:00 19/1/1989\r\nr.dat 212\r\n# note": "250 1800 1989-01-19 23:07:00 true [r.dat]",
+		"# first\n\nr 0":                       "250 0 0001-01-01 00:00:00 false []",
+		"r/3 5 62.5 9 0:49:0\na 1\n~ 7\nb 1\n": "62.5 9 1985-01-01 00:49:00 false [a.hea b.hea]",
 	} {
-		if got, err := wfdb.ParseHeader([]byte(text)); got != want {
-			t.Errorf("%q: got %+v, %v", text, got, err)
+		h, err := wfdb.ParseHeader([]byte(text))
+		if got := fmt.Sprint(h.Rate, h.Frames, " ", h.Start.Format(time.DateTime), " ", h.Dated, h.Files()); got != want {
+			t.Errorf("%q: got %s, %v", text, got, err)
 		}
 	}
 	for text, want := range map[string]string{
-		"":                   "no record line",
-		"r 4 25":             "0 of 4 signals",
-		"#\nr 0 NaN":         `line 2: "NaN" is no sampling rate`,
-		"r 0 250 -1":         "no number of samples",
-		"<html> not found\n": "no number of signals",
+		"":                       "no record line",
+		"r 4 25":                 "0 of 4 signals",
+		"#\nr 0 NaN":             `line 2: "NaN" is no sampling rate`,
+		"r 0 250 -1":             "no number of samples",
+		"<html> not found\n":     "no number of signals",
+		"r 1000000":              "from 0 to 4096",
+		"r/9999999 1":            "no number of segments",
+		"r 1\nr.dat 16 x":        "no gain",
+		"r 1\n../r.dat 16":       "leads outside",
+		"r 1\n/etc/passwd 16":    "leads outside",
+		"r 1\nC:\\r.dat 16":      "leads outside",
+		"r/1 1\nx/../../other 5": "leads outside",
 	} {
 		_, err := wfdb.ParseHeader([]byte(text))
 		testenv.WantError(t, err, want)
@@ -62,4 +72,13 @@ func TestAnnotationsSurviveARoundTripButNoCut(t *testing.T) {
 			testenv.WantError(t, err, "truncated")
 		}
 	}
+}
+
+func FuzzParseAnnotations(f *testing.F) {
+	f.Add(wfdb.FormatAnnotations([]wfdb.Annotation{{Time: 900, Code: wfdb.Comment, Note: "W"}}, 250))
+	f.Fuzz(func(t *testing.T, data []byte) {
+		if annotations, _ := wfdb.ParseAnnotations(data, 250); len(annotations) > len(data)/2 {
+			t.Errorf("%d annotations in %d bytes", len(annotations), len(data))
+		}
+	})
 }

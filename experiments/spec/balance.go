@@ -35,7 +35,7 @@ func decodeBalance(n *config.Node, classes Classes) (learn.Balance, error) {
 func decodeWeights(n *config.Node, classes []string) (learn.Balance, error) {
 	weights := slices.Repeat([]float64{1}, len(classes))
 	for _, field := range n.Fields {
-		k := slices.Index(classes, field.Key)
+		k := config.Index(classes, field.Key)
 		if k < 0 {
 			return learn.Balance{}, field.Errorf("in balance: %w", suggest.Unknown("class", field.Key, classes))
 		}

@@ -3,14 +3,12 @@ package spec
 import (
 	"encoding/json"
 
-	"github.com/sleepfold/sleepfold/features"
 	"github.com/sleepfold/sleepfold/internal/config"
 	"github.com/sleepfold/sleepfold/method"
 )
 
-// ChooseStep resolves one feature step outside a spec. Each override is
-// PARAMETER=VALUE.
-func ChooseStep(name string, overrides []string) (method.Choice, error) {
+// Choose resolves one method outside a spec. Each override is PARAMETER=VALUE.
+func Choose[T any](registry *method.Registry[T], name string, overrides []string) (method.Choice, error) {
 	edits, err := parseOverrides(overrides)
 	if err != nil {
 		return method.Choice{}, err
@@ -21,7 +19,7 @@ func ChooseStep(name string, overrides []string) (method.Choice, error) {
 			return method.Choice{}, err
 		}
 	}
-	return choose(features.Steps, n)
+	return choose(registry, n)
 }
 
 // choose resolves {step: NAME, PARAMETER: VALUE, …}.

@@ -123,7 +123,7 @@ func spellOut(root *config.Node) *config.Node {
 	long := &config.Node{Position: root.Position, Kind: config.Map, Fields: slices.Clone(root.Fields)}
 	for i, field := range long.Fields {
 		value := &long.Fields[i].Value
-		switch field.Key {
+		switch strings.ToLower(field.Key) {
 		case "model":
 			*value = wrap("step", field.Value)
 		case "validation":

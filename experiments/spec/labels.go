@@ -2,7 +2,6 @@ package spec
 
 import (
 	"slices"
-	"strings"
 
 	"github.com/sleepfold/sleepfold/datasets"
 	"github.com/sleepfold/sleepfold/internal/config"
@@ -67,7 +66,7 @@ func decodeLabels(n *config.Node) (Labels, error) {
 		return Labels{}, err
 	}
 	names := mapped(labelSets, func(l Labels) string { return l.Name })
-	if i := slices.Index(names, name); i >= 0 {
+	if i := config.Index(names, name); i >= 0 {
 		return labelSets[i], nil
 	}
 	return Labels{}, n.Wrap(suggest.Unknown("label set", name, names))
@@ -83,7 +82,7 @@ func decodeClasses(n *config.Node) (Classes, error) {
 	for k, field := range n.Fields {
 		classes = append(classes, Class{Name: field.Key})
 		for _, item := range field.Value.Elements() {
-			i := slices.IndexFunc(stageNames, func(name string) bool { return strings.EqualFold(name, item.Text) })
+			i := config.Index(stageNames, item.Text)
 			if i < 0 {
 				return nil, item.Errorf("%w; %s", suggest.Unknown("stage", item.String(), stageNames), form)
 			}

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/sleepfold/sleepfold/internal/config"
+	"github.com/sleepfold/sleepfold/internal/limits"
 	"github.com/sleepfold/sleepfold/internal/text"
 )
 
@@ -32,7 +33,7 @@ type Spec struct {
 type document struct {
 	Version    int          `json:"version"`
 	Name       string       `json:"name"`
-	Datasets   *config.Node `json:"datasets" required:"true" help:"a name for each dataset, with its preset and path"`
+	Datasets   *config.Node `json:"datasets" required:"true" help:"a name for each dataset, with its path and its preset or patterns"`
 	Labels     *config.Node `json:"labels" required:"true" help:"the classes to tell apart, such as wake-sleep"`
 	Features   *config.Node `json:"features" required:"true" help:"the feature steps, such as [{step: heart-persistence}]"`
 	Normalize  string       `json:"normalize" oneof:"per-recording,training,none"`
@@ -46,19 +47,9 @@ type document struct {
 // Load reads the spec at path. Each override is KEY=VALUE, as after --set, and
 // getenv gives the values of variables.
 func Load(path string, overrides []string, getenv func(name string) string) (*Spec, error) {
-	data, err := os.ReadFile(path)
-	if pathErr, ok := errors.AsType[*os.PathError](err); ok {
-		return nil, config.Position{Source: path}.Errorf("%w; give the path of a YAML spec", pathErr.Err)
-	}
-	if data, err = text.Decode(data); err != nil {
-		return nil, config.Position{Source: path}.Wrap(err)
-	}
-	root, err := config.Parse(path, data)
+	source, root, err := read(path)
 	if err != nil {
 		return nil, err
-	}
-	if root.Kind != config.Map {
-		return nil, root.Errorf("this is no spec; it needs the keys datasets, labels, features, model and validation")
 	}
 	edits, err := parseOverrides(overrides)
 	if err != nil {
@@ -69,7 +60,7 @@ func Load(path string, overrides []string, getenv func(name string) string) (*Sp
 		return nil, err
 	}
 
-	s := &Spec{Text: string(data), Overrides: overrides, Swept: grid.keys()}
+	s := &Spec{Text: source, Overrides: overrides, Swept: grid.keys()}
 	if s.File, err = filepath.Abs(path); err != nil {
 		return nil, err
 	}
@@ -90,6 +81,34 @@ func Load(path string, overrides []string, getenv func(name string) string) (*Sp
 		return nil, err
 	}
 	return s, nil
+}
+
+// read returns the text of a spec and its tree.
+func read(path string) (string, *config.Node, error) {
+	at := config.Position{Source: path}
+	if info, err := os.Stat(path); err == nil && info.Size() > limits.HeaderBytes {
+		return "", nil, at.Errorf("it has over %d MiB, the limit; give the path of a YAML spec", limits.HeaderBytes>>20)
+	}
+	data, err := os.ReadFile(path)
+	if pathErr, ok := errors.AsType[*os.PathError](err); ok {
+		return "", nil, at.Errorf("%w; give the path of a YAML spec", pathErr.Err)
+	}
+	data, guessed, err := text.Decode(data)
+	if err != nil {
+		return "", nil, at.Errorf("%w; give the path of a YAML spec", err)
+	}
+	root, err := config.Parse(path, data)
+	if err != nil {
+		return "", nil, err
+	}
+	// In a comment, a letter of an unknown code page does no harm.
+	if at, found := root.Find(func(s string) bool { return guessed && !text.IsASCII(s) }); found {
+		return "", nil, at.Errorf("this line is in a code page, whose letters cannot be told from the bytes; save the file as UTF-8")
+	}
+	if root.Kind != config.Map {
+		return "", nil, root.Errorf("this is no spec; it needs the keys datasets, labels, features, model and validation")
+	}
+	return string(data), root, nil
 }
 
 func decodeDocument(root *config.Node, path string) (document, error) {

@@ -1,12 +1,14 @@
 package spec
 
 import (
+	"errors"
 	"os"
 	"path/filepath"
 	"strings"
 
 	"github.com/sleepfold/sleepfold/datasets"
 	"github.com/sleepfold/sleepfold/features"
+	"github.com/sleepfold/sleepfold/internal/blob"
 	"github.com/sleepfold/sleepfold/internal/config"
 	"github.com/sleepfold/sleepfold/learn"
 	"github.com/sleepfold/sleepfold/method"
@@ -56,6 +58,14 @@ func (d Dataset) Mistake(key string, err error) error {
 	return d.node.Nearest(key).Errorf("dataset %s: %w", d.Name, err)
 }
 
+// Explain gives the line to an error of reading the dataset, if it is a mistake in one of its keys.
+func (d Dataset) Explain(err error) error {
+	if setting, ok := errors.AsType[*datasets.SettingError](err); ok {
+		return d.Mistake(setting.Key, setting.Err)
+	}
+	return err
+}
+
 func (doc document) variant(values []string, dir string) (v Variant, err error) {
 	v = Variant{Values: values, Normalize: doc.Normalize, steps: doc.Features.Elements()}
 	if v.Datasets, err = decodeDatasets(doc.Datasets, dir); err != nil {
@@ -65,6 +75,9 @@ func (doc document) variant(values []string, dir string) (v Variant, err error) 
 		return v, err
 	}
 	for _, step := range v.steps {
+		if detector, err := features.Detectors.Lookup(step.Nearest("step").Text); err == nil {
+			return v, step.Errorf("%s gives times, not features, and the steps that need it run it themselves; remove it", detector.Name)
+		}
 		choice, err := choose(features.Steps, step)
 		if err != nil {
 			return v, err
@@ -98,7 +111,10 @@ func decodeDatasets(n *config.Node, dir string) ([]Dataset, error) {
 		if err := config.Decode(field.Value, "dataset "+field.Key, &d.Dataset); err != nil {
 			return nil, err
 		}
-		d.Path = absolute(d.Path, dir)
+		d.Path, d.Beside = absolute(d.Path, dir), dir
+		if err := d.Check(); err != nil {
+			return nil, d.Explain(err)
+		}
 	}
 	return all, nil
 }
@@ -110,7 +126,7 @@ func absolute(path, dir string) string {
 		}
 	}
 	switch {
-	case strings.Contains(path, "://"):
+	case blob.IsRemote(path):
 		return path
 	case filepath.IsAbs(path):
 		return filepath.Clean(path)

@@ -40,7 +40,7 @@ func (p *persistence) Check(epochLength float64) error {
 }
 
 func (p *persistence) Extract(ctx context.Context, recording *datasets.Recording) (*features.Table, error) {
-	series, err := p.series(recording)
+	series, err := p.series(ctx, recording)
 	if err != nil {
 		return nil, err
 	}

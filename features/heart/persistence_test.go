@@ -19,7 +19,7 @@ func simulated(epochs int) *datasets.Recording {
 }
 
 func fromRate(rate float64, samples []float64) *datasets.Recording {
-	return &datasets.Recording{EpochLength: 30, Epochs: len(samples) / int(30*rate), HeartRate: &datasets.Signal{Rate: rate, Samples: samples}}
+	return &datasets.Recording{EpochLength: 30, Epochs: len(samples) / int(30*rate), Signals: []datasets.Signal{{Role: datasets.HeartRate, Rate: rate, Samples: samples}}}
 }
 
 func extract(t *testing.T, recording *datasets.Recording, change func(*persistence)) *features.Table {
@@ -53,7 +53,7 @@ func TestSublevelColumnsByHand(t *testing.T) {
 }
 
 func TestCenteringEqualsSubtractingTheMedian(t *testing.T) {
-	series, err := defaultRate.series(simulated(3))
+	series, err := defaultRate.series(t.Context(), simulated(3))
 	testenv.Must(t, err)
 	sorted := slices.Sorted(slices.Values(series.samples))
 	shifted := slices.Clone(series.samples)
@@ -67,7 +67,7 @@ func TestCenteringEqualsSubtractingTheMedian(t *testing.T) {
 }
 
 func TestAWindowIsItsEpochAndTheTwoBefore(t *testing.T) {
-	series, err := defaultRate.series(simulated(8))
+	series, err := defaultRate.series(t.Context(), simulated(8))
 	testenv.Must(t, err)
 	whole, part := extract(t, fromRate(4, series.samples), nil), extract(t, fromRate(4, series.samples[3*120:6*120]), nil)
 	if whole.Epochs[3] != 5 || !slices.Equal(whole.Row(3), part.Row(0)) {
@@ -98,7 +98,7 @@ func TestHeartRateIsResampled(t *testing.T) {
 		}
 		return samples
 	}
-	series, err := defaultRate.series(fromRate(2, wave(2)))
+	series, err := defaultRate.series(t.Context(), fromRate(2, wave(2)))
 	if err != nil || !floats.EqualApprox(series.samples[:239], wave(4)[:239], 1e-4) {
 		t.Errorf("got %v, %v", series.samples, err)
 	}

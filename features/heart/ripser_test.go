@@ -21,7 +21,7 @@ func realNights(t testing.TB) []*datasets.Recording {
 	var nights []*datasets.Recording
 	for _, file := range []string{"cgmh/Training/1.csv*", "cgmh/Training/45.csv*", "cgmh/Validation/7.csv*", "slpdb/slp03.hea"} {
 		found, _ := filepath.Glob(testenv.Data(t, file)) // plain or gzipped
-		recording, err := datasets.ReadFile(append(found, file)[0], "")
+		recording, _, err := datasets.NewReader(nil).Load(t.Context(), datasets.Single{Path: append(found, file)[0]}, defaultRate.Needs(), nil)
 		testenv.Must(t, err)
 		nights = append(nights, recording)
 	}
@@ -32,7 +32,7 @@ func realNights(t testing.TB) []*datasets.Recording {
 func realWindows(t testing.TB, stride int) [][]float64 {
 	var windows [][]float64
 	for _, recording := range realNights(t) {
-		series, err := defaultRate.series(recording)
+		series, err := defaultRate.series(t.Context(), recording)
 		testenv.Must(t, err)
 		for start := 0; start+360 <= len(series.samples); start += 120 * stride {
 			if window := series.samples[start : start+360]; !slices.ContainsFunc(window, math.IsNaN) {

@@ -10,6 +10,7 @@ import (
 
 func init() {
 	features.Steps.Register(heart.Persistence)
+	features.Detectors.Register(heart.Beats)
 
 	learn.Learners.Register(svm.Linear)
 }

@@ -11,8 +11,10 @@ import (
 	"github.com/sleepfold/sleepfold/datasets/simulate"
 	"github.com/sleepfold/sleepfold/experiments"
 	"github.com/sleepfold/sleepfold/features"
+	"github.com/sleepfold/sleepfold/features/heart"
 	"github.com/sleepfold/sleepfold/internal/fixture"
 	"github.com/sleepfold/sleepfold/internal/testenv"
+	"github.com/sleepfold/sleepfold/internal/testfiles"
 	"github.com/sleepfold/sleepfold/learn"
 	"github.com/sleepfold/sleepfold/store"
 )
@@ -21,11 +23,9 @@ import (
 // digest changes, stores hold results that this build would not compute: raise
 // the version of what changed, and pin that. Never edit a digest alone.
 var pins = map[string]string{
-	"cgmh 1":                       "bd3cd0526230a602",
-	"cgmh 1, heart-persistence 1":  "818a211bf5bc7334",
-	"slpdb 1":                      "697bf14efd13ddaf",
-	"slpdb 1, heart-persistence 1": "c6b434cd5c1fea47",
-	"slpdb 1, heart-persistence 1, fit 1, linear-svm 1": "174d8d673c3f9094",
+	"readers 1": "fbe6e7ccd5d642d0",
+	"readers 1, beats 1, heart-persistence 1":             "8fdf9ff898258e7d",
+	"readers 1, heart-persistence 1, fit 1, linear-svm 1": "f4933105dc1216e9",
 }
 
 // pinnedLab replaces the simulated nights by ones made from whole numbers, on
@@ -41,6 +41,13 @@ func pinnedLab(t *testing.T) *fixture.Lab {
 			}
 		}
 		lab.WriteNight(t, "slpdb/r"+name, night)
+
+		ecg := testfiles.Signal{Label: "ECG", Unit: "uV", Digital: make([]int, 900*100)}
+		for _, beat := range night.Beats {
+			copy(ecg.Digital[int(beat*100):], []int{-100, 400, 1000, 300, -250})
+		}
+		testenv.Write(t, lab.Path("edf/"+name+".edf"), testfiles.EDF{Records: 900, Signals: []testfiles.Signal{ecg}}.Bytes())
+		testenv.Write(t, lab.Path("edf/"+name+".csv"), "onset,duration,stage\n12,300,W\n312,570,N2\n")
 
 		var table strings.Builder
 		for cell := range 120 * 30 {
@@ -67,19 +74,17 @@ func TestOutputsArePinnedToVersions(t *testing.T) {
 			t.Errorf("%q: %q, but the pin is %q", name, got, pins[name])
 		}
 	}
-	for _, preset := range datasets.Presets() {
-		base := []string{fmt.Sprintf("datasets={d: {preset: %s, path: %[1]s}}", preset), "validation=leave-one-subject-out", "seeds=1"}
-		for _, step := range features.Steps.All() {
-			record := lab.Run(t, append(base, "features="+step.Name)...)
-			reader := fmt.Sprint(preset, " ", record.Recordings[0].Source.Version)
-			check(reader, experiments.PhaseStages, record)
-			check(fmt.Sprint(reader, ", ", step.Name, " ", step.Version), experiments.PhaseFeatures, record)
-		}
+	readers := fmt.Sprint("readers ", datasets.Version)
+	for _, step := range features.Steps.All() {
+		record := lab.Run(t, "features="+step.Name, "validation=leave-one-subject-out", "seeds=1", `datasets={
+			a: {path: cgmh, preset: cgmh}, b: {path: slpdb, preset: slpdb}, c: {path: edf, signals: "{subject}.edf", stages: "{subject}.csv"}}`)
+		check(readers, experiments.PhaseStages, record)
+		check(fmt.Sprint(readers, ", beats ", heart.Beats.Version, ", ", step.Name, " ", step.Version), experiments.PhaseFeatures, record)
 	}
 	for _, model := range learn.Learners.All() {
 		record := lab.Run(t, "datasets={d: {preset: slpdb, path: slpdb}}", "validation=leave-one-subject-out", "model="+model.Name,
 			"sweep={labels: [rem-nrem, wake-rem-nrem], normalize: [per-recording, training], balance: [undersample, weights]}")
-		name := fmt.Sprint("slpdb ", record.Recordings[0].Source.Version, ", heart-persistence ", record.Spec.Variants[0].Features[0].Version,
+		name := fmt.Sprint(readers, ", heart-persistence ", record.Spec.Variants[0].Features[0].Version,
 			", fit ", experiments.FitVersion, ", ", model.Name, " ", model.Version)
 		check(name, experiments.PhaseFits, record)
 	}

@@ -1,6 +1,7 @@
 package config
 
 import (
+	"encoding"
 	"fmt"
 	"math"
 	"reflect"
@@ -15,7 +16,7 @@ import (
 // keeps its value, which is how defaults work. A single value may stand for a
 // list of one, and a field of type *Node takes its value undecoded.
 //
-// The keys of a struct are its fields' json names. These tags constrain a value:
+// The keys of a struct are its fields' json names, in any letter case. These tags constrain a value:
 //
 //	required:"true"   it must be given
 //	oneof:"a,b"       it is one of these words
@@ -66,6 +67,8 @@ func decode(n *Node, name string, tag reflect.StructTag, dst reflect.Value) erro
 		return decode(n, name, tag, dst.Elem())
 	case reflect.Struct:
 		return decodeStruct(n, name, dst)
+	case reflect.Map:
+		return decodeMap(n, name, tag, dst)
 	case reflect.Slice:
 		items := n.Elements()
 		dst.Set(reflect.MakeSlice(dst.Type(), len(items), len(items)))
@@ -95,9 +98,12 @@ func decodeStruct(n *Node, name string, dst reflect.Value) error {
 		names[i] = key.Name
 	}
 	for _, field := range n.Fields {
-		i := slices.Index(names, field.Key)
+		i := Index(names, field.Key)
 		if i < 0 {
 			return field.Errorf("in %s: %w", name, suggest.Unknown("key", field.Key, names))
+		}
+		if n.Get(names[i]) != field.Value {
+			return field.Errorf("the key %q is set twice; keep one of the two", names[i])
 		}
 		if err := decode(field.Value, field.Key, keys[i].Tag, keys[i].Value); err != nil {
 			return err
@@ -111,15 +117,42 @@ func decodeStruct(n *Node, name string, dst reflect.Value) error {
 	return nil
 }
 
+func decodeMap(n *Node, name string, tag reflect.StructTag, dst reflect.Value) error {
+	if n.Kind != Map {
+		return n.Errorf("%s takes keys and values, as in {key: value}, not %q", name, n)
+	}
+	dst.Set(reflect.MakeMap(dst.Type()))
+	for _, field := range n.Fields {
+		value := reflect.New(dst.Type().Elem()).Elem()
+		if err := decode(field.Value, name+"."+field.Key, tag, value); err != nil {
+			return err
+		}
+		dst.SetMapIndex(reflect.ValueOf(field.Key).Convert(dst.Type().Key()), value)
+	}
+	return nil
+}
+
+// Index returns the place of a word among names, in any letter case, or -1.
+func Index(names []string, word string) int {
+	return slices.IndexFunc(names, func(name string) bool { return strings.EqualFold(name, word) })
+}
+
 func decodeScalar(text, name string, tag reflect.StructTag, dst reflect.Value) error {
+	if custom, ok := dst.Addr().Interface().(encoding.TextUnmarshaler); ok {
+		return custom.UnmarshalText([]byte(text))
+	}
 	switch {
 	case dst.Kind() == reflect.String:
-		if words := tag.Get("oneof"); words != "" && !slices.Contains(strings.Split(words, ","), text) {
-			return suggest.Unknown(name+" value", text, strings.Split(words, ","))
+		if words := strings.Split(tag.Get("oneof"), ","); words[0] != "" {
+			i := Index(words, text)
+			if i < 0 {
+				return suggest.Unknown(name+" value", text, words)
+			}
+			text = words[i]
 		}
 		dst.SetString(text)
 	case dst.Kind() == reflect.Bool:
-		word := slices.Index([]string{"false", "true", "no", "yes", "off", "on"}, strings.ToLower(text))
+		word := Index([]string{"false", "true", "no", "yes", "off", "on"}, text)
 		if word < 0 {
 			return fmt.Errorf("%s must be true or false, not %q", name, text)
 		}

@@ -65,7 +65,8 @@ type Field struct {
 	Value *Node
 }
 
-// Get returns the value of key in a map, or nil.
+// Get returns the value of key in a map, or nil. Letter case counts only where
+// it tells keys apart.
 func (n *Node) Get(key string) *Node {
 	if i := n.index(key); i >= 0 {
 		return n.Fields[i].Value
@@ -89,7 +90,10 @@ func (n *Node) index(key string) int {
 	if n == nil {
 		return -1
 	}
-	return slices.IndexFunc(n.Fields, func(f Field) bool { return f.Key == key })
+	if i := slices.IndexFunc(n.Fields, func(f Field) bool { return f.Key == key }); i >= 0 {
+		return i
+	}
+	return slices.IndexFunc(n.Fields, func(f Field) bool { return strings.EqualFold(f.Key, key) })
 }
 
 // With returns a copy of the map n with the field added or replaced.
@@ -105,7 +109,10 @@ func (n *Node) With(field Field) *Node {
 
 // Without returns a copy of the map n without key.
 func (n *Node) Without(key string) *Node {
-	fields := slices.DeleteFunc(slices.Clone(n.Fields), func(f Field) bool { return f.Key == key })
+	fields := slices.Clone(n.Fields)
+	if i := n.index(key); i >= 0 {
+		fields = slices.Delete(fields, i, i+1)
+	}
 	return &Node{Position: n.Position, Kind: Map, Fields: fields}
 }
 
@@ -115,6 +122,23 @@ func (n *Node) Elements() []*Node {
 		return n.Items
 	}
 	return []*Node{n}
+}
+
+// Find returns the place of the first key or value that fits.
+func (n *Node) Find(fits func(text string) bool) (Position, bool) {
+	if fits(n.Text) {
+		return n.Position, true
+	}
+	children := slices.Clone(n.Items)
+	for _, field := range n.Fields {
+		children = append(children, &Node{Position: field.Position, Text: field.Key}, field.Value)
+	}
+	for _, child := range children {
+		if at, found := child.Find(fits); found {
+			return at, true
+		}
+	}
+	return Position{}, false
 }
 
 // String returns n on one line, without quotes.

@@ -12,11 +12,20 @@ import (
 // Map returns do of every item. It stops at an error, and returns that of the
 // earliest item that fails, so the message does not depend on timing.
 func Map[In, Out any](ctx context.Context, items []In, do func(In) (Out, error)) ([]Out, error) {
+	return mapWith(ctx, runtime.GOMAXPROCS(0), items, do)
+}
+
+// MapWaiting is [Map] for work that mostly waits for a disk or a network.
+func MapWaiting[In, Out any](ctx context.Context, items []In, do func(In) (Out, error)) ([]Out, error) {
+	return mapWith(ctx, max(16, runtime.GOMAXPROCS(0)), items, do)
+}
+
+func mapWith[In, Out any](ctx context.Context, width int, items []In, do func(In) (Out, error)) ([]Out, error) {
 	results, errs := make([]Out, len(items)), make([]error, len(items))
 	var next atomic.Int64
 	var failed atomic.Bool
 	var workers sync.WaitGroup
-	for range min(runtime.GOMAXPROCS(0), len(items)) {
+	for range min(width, len(items)) {
 		workers.Go(func() {
 			for !failed.Load() && ctx.Err() == nil {
 				i := int(next.Add(1)) - 1

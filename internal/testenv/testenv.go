@@ -14,7 +14,7 @@ func Data(t testing.TB, elem ...string) string {
 	t.Helper()
 	root := os.Getenv("SLEEPFOLD_TEST_DATA")
 	if root == "" {
-		t.Skip("needs real recordings: set SLEEPFOLD_TEST_DATA to the folder that holds cgmh/ and slpdb/")
+		t.Skip("needs real recordings: set SLEEPFOLD_TEST_DATA to the folder that docs/architecture.md describes")
 	}
 	return filepath.Join(append([]string{root}, elem...)...)
 }
@@ -25,13 +25,30 @@ func Peer(t testing.TB, program, debianPackage string) string {
 	t.Helper()
 	path, err := exec.LookPath(program)
 	if err != nil {
-		stop := t.Skipf
-		if os.Getenv("SLEEPFOLD_TEST_PEERS") != "" {
-			stop = t.Fatalf
-		}
-		stop("needs %s (Debian package %s)", program, debianPackage)
+		lack(t, program, debianPackage)
 	}
 	return path
+}
+
+// Python is like [Peer] for an interpreter that has the module.
+func Python(t testing.TB, module, debianPackage string) string {
+	t.Helper()
+	for _, python := range []string{"/usr/bin/python3", "python3"} {
+		if exec.Command(python, "-c", "import "+module).Run() == nil {
+			return python
+		}
+	}
+	lack(t, "Python with "+module, debianPackage)
+	return ""
+}
+
+func lack(t testing.TB, what, debianPackage string) {
+	t.Helper()
+	stop := t.Skipf
+	if os.Getenv("SLEEPFOLD_TEST_PEERS") != "" {
+		stop = t.Fatalf
+	}
+	stop("needs %s (Debian package %s)", what, debianPackage)
 }
 
 // Must stops the test if err is not nil.

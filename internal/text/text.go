@@ -6,41 +6,65 @@ import (
 	"fmt"
 	"unicode/utf8"
 
+	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/unicode"
 )
 
 // Decode returns data as UTF-8 with no byte-order mark and with lines that end
-// in "\n". It reads UTF-8 and UTF-16; a code page cannot be told from the bytes
-// alone, so it is an error.
-func Decode(data []byte) ([]byte, error) {
+// in "\n". What is neither UTF-8 nor UTF-16 is in some code page, and the bytes
+// do not tell which: it is read as Windows-1252, and guessed says so. ASCII is
+// right either way, so the caller decides whether the rest matters.
+func Decode(data []byte) (decoded []byte, guessed bool, err error) {
 	if order, ok := utf16Order(data); ok {
-		var err error
 		if data, err = unicode.UTF16(order, unicode.UseBOM).NewDecoder().Bytes(data); err != nil {
-			return nil, fmt.Errorf("not valid UTF-16 (%w); save the file as UTF-8", err)
+			return nil, false, fmt.Errorf("it is not valid UTF-16 (%w)", err)
 		}
 	}
 	data = bytes.TrimPrefix(data, []byte("\uFEFF"))
+	data = bytes.TrimRight(data, "\x1a") // MS-DOS's end of file
 	if bytes.IndexByte(data, '\r') >= 0 {
 		data = bytes.ReplaceAll(data, []byte("\r\n"), []byte("\n"))
 		data = bytes.ReplaceAll(data, []byte("\r"), []byte("\n"))
 	}
-	number := 0
-	for line := range bytes.Lines(data) {
-		number++
-		if !utf8.Valid(line) || bytes.IndexByte(line, 0) >= 0 {
-			return nil, fmt.Errorf("line %d is not UTF-8 text; save the file as UTF-8", number)
-		}
+	if at := bytes.IndexByte(data, 0); at >= 0 {
+		return nil, false, fmt.Errorf("line %d holds a zero byte, so this is no text", 1+bytes.Count(data[:at], []byte("\n")))
 	}
-	return data, nil
+	if !utf8.Valid(data) {
+		return []byte(String(data)), true, nil
+	}
+	return data, false, nil
 }
 
-// utf16Order recognises UTF-16 by its mark, or by a first character in ASCII.
+// String returns a short text that is UTF-8, or else Latin-1 or Windows-1252.
+func String(data []byte) string {
+	if !utf8.Valid(data) {
+		data, _ = charmap.Windows1252.NewDecoder().Bytes(data) // it has a letter for every byte
+	}
+	return string(data)
+}
+
+// IsASCII reports whether s reads the same in every code page.
+func IsASCII(s string) bool { return utf8.RuneCountInString(s) == len(s) }
+
+// Likely reports whether a file that starts with head is text.
+func Likely(head []byte) bool {
+	if order, ok := utf16Order(head); ok {
+		head, _ = unicode.UTF16(order, unicode.UseBOM).NewDecoder().Bytes(head[:len(head)&^1])
+	}
+	return !bytes.ContainsFunc(head, func(r rune) bool { return r < '\t' || '\r' < r && r < '\x1a' })
+}
+
+// utf16Order recognises UTF-16 by its mark, or by two first characters in ASCII.
 func utf16Order(data []byte) (unicode.Endianness, bool) {
 	switch {
-	case len(data) < 2:
-	case data[0] == 0xFF && data[1] == 0xFE, data[0] != 0 && data[1] == 0:
+	case bytes.HasPrefix(data, []byte("\xff\xfe")):
 		return unicode.LittleEndian, true
-	case data[0] == 0xFE && data[1] == 0xFF, data[0] == 0 && data[1] != 0:
+	case bytes.HasPrefix(data, []byte("\xfe\xff")):
+		return unicode.BigEndian, true
+	case len(data) < 4:
+	case data[0] != 0 && data[1] == 0 && data[2] != 0 && data[3] == 0:
+		return unicode.LittleEndian, true
+	case data[0] == 0 && data[1] != 0 && data[2] == 0 && data[3] != 0:
 		return unicode.BigEndian, true
 	}
 	return unicode.BigEndian, false

@@ -126,13 +126,17 @@ func TestLeastLossDecidesAmongThree(t *testing.T) {
 
 // realWakeSleep returns balanced, z-scored features of the first nights of CGMH training.
 func realWakeSleep(t testing.TB, nights int) []learn.Labelled {
-	listing, err := datasets.Dataset{Preset: "cgmh", Path: testenv.Data(t, "cgmh", "Training")}.Scan(t.Context())
+	reader := datasets.NewReader(nil)
+	listing, err := reader.Scan(t.Context(), datasets.Dataset{
+		Preset: "cgmh", Origin: datasets.Origin{Path: testenv.Data(t, "cgmh", "Training")},
+		Filter: datasets.Filter{Subjects: []string{fmt.Sprint("1..", nights)}},
+	})
 	testenv.Must(t, err)
 	var recordings []learn.Labelled
-	for _, found := range listing.Found[:nights] {
-		recording, err := found.Source.Signals()
+	for _, found := range listing.Recordings[:nights] {
+		recording, err := reader.Signals(t.Context(), found.Source)
 		testenv.Must(t, err)
-		stages, err := found.Source.Stages()
+		stages, err := reader.Stages(t.Context(), found.Source)
 		testenv.Must(t, err)
 		table, err := heart.Persistence.New().Extract(t.Context(), recording)
 		testenv.Must(t, err)

@@ -1,0 +1,157 @@
+package datasets
+
+import (
+	"context"
+	"errors"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/sleepfold/sleepfold/datasets/wfdb"
+)
+
+// Inspection is what was understood of one file.
+type Inspection struct {
+	Format      string           `json:"format"`
+	Start       string           `json:"start,omitempty"`
+	Duration    float64          `json:"duration"` // in seconds
+	Channels    []ChannelSummary `json:"channels"`
+	Annotations int              `json:"annotations,omitempty"` // in a WFDB file of them
+	Beats       int              `json:"beats,omitempty"`
+	// Stages count epochs of EpochLength seconds.
+	Stages      StageCounts `json:"stages,omitempty"`
+	EpochLength float64     `json:"epoch_length,omitempty"`
+	Warnings    []string    `json:"warnings"`
+}
+
+// ChannelSummary describes one channel, in the file's own unit.
+type ChannelSummary struct {
+	Label string `json:"label"`
+	// Name chooses the channel if its label is repeated.
+	Name string  `json:"name,omitempty"`
+	Unit string  `json:"unit"`
+	Rate float64 `json:"rate"`
+	// Samples are those in the file. Missing are those of them that it marks as
+	// missing, and those that would fill its gaps.
+	Samples int `json:"samples"`
+	Missing int `json:"missing,omitempty"`
+	// These are nil if there is no value to take them of.
+	Min     *float64 `json:"min"`
+	Max     *float64 `json:"max"`
+	Mean    *float64 `json:"mean"`
+	Problem string   `json:"problem,omitempty"`
+}
+
+// Inspect reads all of one file, a channel at a time.
+func (r *Reader) Inspect(ctx context.Context, file Single) (Inspection, error) {
+	s, err := r.openSingle(ctx, file)
+	if err != nil {
+		return Inspection{}, err
+	}
+	in := Inspection{Format: s.kind + " as " + string(s.part.Format), Channels: []ChannelSummary{}, Warnings: []string{}}
+	switch s.kind {
+	case "signals":
+		err = s.inspectSignals(&in)
+	case "stages":
+		err = s.addStages(s.part)
+	default:
+		var beats beatSeries
+		beats, err = s.addBeats(Input{Part: s.part, Intervals: s.kind == "intervals"})
+		in.Beats = len(beats.times)
+	}
+	if s.part.Format == formatAnnotations {
+		err = s.countAnnotations(&in, err)
+	}
+	if err != nil {
+		return Inspection{}, err
+	}
+	if in.Duration = s.Duration; s.Stages != nil {
+		in.Stages, in.EpochLength = s.Stages, s.EpochLength
+	}
+	if !s.start.Time.IsZero() {
+		in.Start = s.start.String()
+	}
+	for _, warning := range s.Warnings {
+		in.Warnings = append(in.Warnings, strings.TrimPrefix(warning, s.part.Files[0]+": "))
+	}
+	return in, nil
+}
+
+// countAnnotations shows a sound WFDB file even if it holds neither stages nor
+// beats of any use, which is then a warning. Numbers without a map stay an error.
+func (s single) countAnnotations(in *Inspection, reading error) error {
+	annotations, err := parse(s.watch(s.part), s.part.Files[0], func(data []byte) ([]wfdb.Annotation, error) { return wfdb.ParseAnnotations(data, 1) })
+	in.Annotations = len(annotations)
+	unknown, _ := errors.AsType[*LabelError](reading)
+	switch {
+	case err != nil || reading == nil:
+		return err
+	case unknown != nil && slices.ContainsFunc(unknown.Labels, func(label string) bool { _, ok := parseNumber(label); return ok }):
+		return reading
+	}
+	in.Format = string(formatAnnotations)
+	s.watch(s.part).warn("it gives no beats or stages: " + errors.Unwrap(reading).Error())
+	return nil
+}
+
+func (s single) inspectSignals(in *Inspection) error {
+	o := s.watch(s.part)
+	err := o.withSignals(func(file signalFile) error {
+		in.Format, s.Duration, s.start = file.kind, file.duration(), file.start
+		for i, name := range file.names() {
+			summary, err := file.summarise(i)
+			if err := errors.Join(err, s.ctx.Err()); err != nil {
+				return err
+			}
+			if name != summary.Label {
+				summary.Name = name
+			}
+			if summary.Problem != "" {
+				o.warn("the channel " + quoteAll([]string{name}, "") + " cannot be read, as " + summary.Problem)
+			}
+			in.Channels = append(in.Channels, summary)
+		}
+		return nil
+	})
+	if err != nil || s.part.Format != formatEDF && s.part.Format != formatCGMH {
+		return err
+	}
+	// Beside signals, annotations are seldom stages, and no reason to refuse the file.
+	switch err := s.addStages(s.part); {
+	case err == nil || errors.Is(err, errNoStages):
+	case len(in.Channels) == 0:
+		return err
+	default:
+		o.warn("its annotations give no stages: " + errors.Unwrap(err).Error())
+	}
+	return nil
+}
+
+func (f signalFile) summarise(index int) (ChannelSummary, error) {
+	c := f.channels[index]
+	summary := ChannelSummary{Label: c.label, Unit: c.unit, Rate: c.rate}
+	if c.err != nil {
+		summary.Problem = c.err.Error()
+		return summary, nil
+	}
+	least, most, sum, valid := math.Inf(1), math.Inf(-1), 0.0, 0
+	err := f.scan(index, func(_ int, samples []float64) {
+		summary.Samples += len(samples)
+		for _, v := range samples {
+			if !math.IsNaN(v) {
+				if v < least {
+					least = v
+				}
+				if v > most {
+					most = v
+				}
+				sum, valid = sum+v, valid+1
+			}
+		}
+	})
+	summary.Missing = max(c.length-valid, 0)
+	if mean := sum / float64(valid); valid > 0 && !math.IsInf(mean, 0) && !math.IsNaN(mean) {
+		summary.Min, summary.Max, summary.Mean = &least, &most, &mean
+	}
+	return summary, err
+}

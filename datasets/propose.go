@@ -1,0 +1,183 @@
+package datasets
+
+import (
+	"context"
+	"errors"
+	"slices"
+	"strings"
+
+	"github.com/sleepfold/sleepfold/internal/parallel"
+)
+
+// proposeDepth is how far below a folder files are sought: BIDS has sub/ses/eeg/file.
+const proposeDepth = 5
+
+// Proposal is a first guess at how to read a folder.
+type Proposal struct {
+	Dataset Dataset
+	// Labels are those of the first recording's channels.
+	Labels []string
+	// Unknown are the stage labels that the user must give a meaning.
+	Unknown []string
+	Listing Listing
+}
+
+// Propose looks at the files under origin and guesses a dataset.
+func (r *Reader) Propose(ctx context.Context, origin Origin) (Proposal, error) {
+	s, err := r.newScan(ctx, Dataset{Origin: origin})
+	if err != nil {
+		return Proposal{}, err
+	}
+	names, err := s.list("", proposeDepth)
+	if err != nil {
+		return Proposal{}, err
+	}
+	p := Proposal{Dataset: Dataset{Origin: origin, Preset: s.recognise(names)}}
+	if p.Dataset.Preset == "" {
+		if err := s.proposeLayout(&p, names); err != nil {
+			return Proposal{}, err
+		}
+	}
+	p.Dataset.Subjects = s.findSubjects(names)
+	if p.Listing, err = r.Scan(ctx, p.Dataset); err != nil {
+		return Proposal{}, err
+	}
+	for _, found := range p.Listing.Recordings {
+		if unknown, ok := errors.AsType[*LabelError](found.Err); ok {
+			p.Unknown = append(p.Unknown, unknown.Labels...)
+		}
+	}
+	slices.SortFunc(p.Unknown, compareNames)
+	p.Unknown = slices.Compact(p.Unknown)
+	return p, nil
+}
+
+// recognise returns the preset that the files fit, if any.
+func (s *scan) recognise(names []string) string {
+	for _, p := range presets {
+		for _, layout := range p.layouts {
+			lead, stages := matching(layout.lead(), names), matching(layout.Stages, names)
+			if len(lead) == 0 || len(stages) == 0 {
+				continue
+			}
+			// These layouts are plain enough for a lab to have come upon them, with its own codes.
+			switch first := strings.ToLower(lead[0]); p.name {
+			case "cgmh":
+				if file, err := s.openSingle(lead[0], ""); err != nil || file.part.Format != formatCGMH {
+					continue
+				}
+			case "ucddb":
+				if !strings.HasPrefix(first, "ucddb") {
+					continue
+				}
+			}
+			return p.name
+		}
+	}
+	return ""
+}
+
+func matching(patternText string, names []string) []string {
+	p, err := parsePattern(patternText)
+	return slices.DeleteFunc(slices.Clone(names), func(name string) bool { return err != nil || p.match(name) == nil })
+}
+
+// probe is a family of files with like names, and what its first member holds.
+type probe struct {
+	names  []string
+	kind   string // a key of the layout, or empty
+	format Format
+	labels []string
+	roles  Channels
+	staged bool // it holds signals and stages both
+}
+
+func (s *scan) proposeLayout(p *Proposal, names []string) error {
+	probes, err := parallel.Map(s.ctx, families(names), func(family []string) (probe, error) { return s.probe(family), nil })
+	if err != nil {
+		return err
+	}
+	// Signals in a format made for them are the surest sign, and the largest family the likeliest.
+	rank := func(p probe) int {
+		switch {
+		case p.kind == "" || p.kind == "stages":
+			return 0
+		case p.kind == "signals" && p.format != formatTable:
+			return 1<<30 + len(p.names)
+		}
+		return len(p.names)
+	}
+	slices.SortStableFunc(probes, func(a, b probe) int { return rank(b) - rank(a) })
+	if len(probes) == 0 || rank(probes[0]) == 0 {
+		return mistake("path", "%s holds no file of signals or beats that Sleepfold can read; name the folder with the recordings, or try \"sleepfold inspect\" on one", s.Path)
+	}
+	lead := probes[0]
+	var stageFiles []string
+	for _, other := range probes[1:] {
+		if other.kind == "stages" {
+			stageFiles = append(stageFiles, other.names...)
+		} else if other.kind == lead.kind && other.format == lead.format && sameShape(other.names[0], lead.names[0]) {
+			lead.names = append(lead.names, other.names...)
+		}
+	}
+	signals, stages := inferPatterns(lead.names, stageFiles)
+	if stages == "" && !lead.staged {
+		return mistake("stages", "no file of sleep stages in %s goes with %s by its name; add the hypnograms, or pair the files in a manifest", s.Path, lead.names[0])
+	}
+	*p.Dataset.slots()[slices.Index(layoutKeys[:], lead.kind)], p.Dataset.Stages = signals, stages
+	p.Dataset.Channels, p.Labels = lead.roles, lead.labels
+	return nil
+}
+
+// probe tries a few members, since one may be damaged.
+func (s *scan) probe(family []string) probe {
+	for _, name := range family[:min(len(family), 3)] {
+		if slices.Contains([]string{".dat", ".mat", ".yaml", ".yml", ".json", ".md", ".pdf", ".png", ".zip"}, ending(name)) {
+			break
+		}
+		file, err := s.openSingle(name, "")
+		if err != nil {
+			continue
+		}
+		p, o := probe{names: family, kind: file.kind, format: file.part.Format}, file.watch(file.part)
+		switch file.kind {
+		case "signals":
+			if o.part.Format == formatTable {
+				o.part.Rate = 1 // any will do to see the labels, and the scan asks for the true one
+			}
+			err = o.withSignals(func(f signalFile) error { p.labels, p.roles = f.names(), f.guessChannels(); return nil })
+			if p.staged = p.format == formatEDF && err == nil && file.holdsStages(); len(p.labels) == 0 && p.staged {
+				p.kind = "stages"
+			} else if len(p.labels) == 0 || p.format == formatWFDB && len(file.part.Files) == 1 || p.format == formatTable && len(p.roles) == 0 {
+				continue
+			}
+		case "stages":
+			if !file.holdsStages() {
+				continue
+			}
+		}
+		if err == nil {
+			return p
+		}
+	}
+	return probe{names: family}
+}
+
+func (s single) holdsStages() bool {
+	err := s.addStages(s.part)
+	unknown, ok := errors.AsType[*LabelError](err)
+	return err == nil || ok && len(unknown.Labels) <= maxLabelsShown || errors.Is(err, errNoStart)
+}
+
+// findSubjects returns a table of subjects at the top of the folder, if there is one.
+func (s *scan) findSubjects(names []string) string {
+	for _, name := range names {
+		if slices.Contains([]string{"participants", "subjects", "demographics"}, strings.ToLower(stem(name))) &&
+			slices.Contains([]string{".csv", ".tsv", ".xlsx"}, ending(name)) {
+			if _, err := s.readTable("subjects", name); err == nil {
+				return name
+			}
+		}
+	}
+	return ""
+}

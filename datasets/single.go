@@ -1,0 +1,230 @@
+package datasets
+
+import (
+	"context"
+	"errors"
+	"math"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/sleepfold/sleepfold/datasets/scoring"
+	"github.com/sleepfold/sleepfold/datasets/table"
+	"github.com/sleepfold/sleepfold/internal/blob"
+	"github.com/sleepfold/sleepfold/internal/suggest"
+)
+
+// Single is one file outside any dataset, with what a user has said of it.
+type Single struct {
+	Path   string
+	Preset string
+	// Kind is signals, beats, intervals or stages; if empty, the content decides.
+	Kind string
+	Access
+	Options
+}
+
+// single is an opened [Single].
+type single struct {
+	*surveyor
+	part Part
+	kind string
+}
+
+func (f Single) check() error {
+	units := []string{"s", "ms", "samples"}
+	switch {
+	case f.Kind != "" && !slices.Contains(layoutKeys[:], f.Kind):
+		return &SettingError{"kind", suggest.Unknown("kind", f.Kind, layoutKeys[:])}
+	case f.TimeUnit != "" && !slices.Contains(units, f.TimeUnit):
+		return &SettingError{"time_unit", suggest.Unknown("time unit", f.TimeUnit, units)}
+	case f.TimeUnit == "samples" && f.Rate == 0 || f.Rate != 0 && !(f.Rate >= 0.001 && f.Rate <= 1e6):
+		return mistake("rate", "the rate must be given, from 0.001 to 1,000,000 Hz")
+	case f.EpochLength != 0 && !(f.EpochLength >= 1 && f.EpochLength <= 3600):
+		return mistake("epoch_length", "an epoch must last from 1 to 3,600 s")
+	}
+	return nil
+}
+
+func (r *Reader) openSingle(ctx context.Context, file Single) (single, error) {
+	if err := file.check(); err != nil {
+		return single{}, err
+	}
+	dir, name := filepath.Dir(file.Path), filepath.Base(file.Path)
+	if blob.IsRemote(file.Path) {
+		dir = strings.TrimSuffix(file.Path, "/"+name)
+	}
+	s, err := r.newScan(ctx, Dataset{Preset: file.Preset, Origin: Origin{dir, file.Access}, Options: file.Options})
+	if err != nil {
+		return single{}, err
+	}
+	return s.openSingle(name, file.Kind)
+}
+
+func (s *scan) openSingle(name, kind string) (single, error) {
+	v := &surveyor{scan: s, identify: s.identifyFile}
+	v.Source = Source{Version: Version, Origin: s.Origin, Grid: Grid{Length: s.EpochLength}}
+	if !blob.IsRemote(s.Path) {
+		// Nothing is cached by it, so a local file need not be hashed.
+		v.identify = func(name string) (File, error) {
+			info, err := s.stat(name)
+			if err != nil {
+				return File{}, &FileError{s.Locate(name), errMissing}
+			}
+			return File{Name: name, Size: info.Size}, nil
+		}
+	}
+	part, err := v.gather(name)
+	if errors.Is(err, errMissing) && len(part.Files) == 0 {
+		return single{}, mistake("path", "%s is no file; correct its name", s.Locate(name))
+	} else if err != nil {
+		return single{}, err
+	}
+	if part.Format == formatAnnotations {
+		if header := s.headerNaming(name); header != "" {
+			return s.openSingle(header, kind)
+		}
+	}
+	one := single{v, part, kind}
+	if kind == "" {
+		one.classify()
+	}
+	return one, nil
+}
+
+// headerNaming returns the WFDB header that has a file among its signal files,
+// if one beside it has a name that the file's starts with.
+func (s *scan) headerNaming(name string) string {
+	for end := len(stem(name)); end > strings.LastIndex(name, "/")+1; end-- {
+		candidate := name[:end] + ".hea"
+		if end < len(stem(name)) && !strings.ContainsAny(name[end:end+1], "_-.") {
+			continue
+		}
+		if record, err := s.openSingle(candidate, "signals"); err == nil && slices.Contains(record.part.Files, name) {
+			return candidate
+		}
+	}
+	return ""
+}
+
+// classify goes by the content. It leaves errors to the reading that follows.
+func (s *single) classify() {
+	o := s.reader.opener(s.ctx, s.Source, s.part)
+	switch s.kind = "signals"; s.part.Format {
+	case formatXML:
+		s.kind = "stages"
+	case formatAnnotations:
+		if _, err := o.annotatedBeats(); errors.Is(err, errNoBeats) {
+			s.kind = "stages"
+		} else {
+			s.kind = "beats"
+		}
+	case formatTable:
+		s.classifyTable(o)
+	}
+}
+
+func (s *single) classifyTable(o opener) {
+	numbers, err := o.numbers()
+	if err != nil {
+		if errors.Is(err, table.ErrNoNumbers) {
+			s.kind = "stages"
+		}
+		return
+	}
+	if _, err := parseCGMH(numbers); err == nil || !numbers.Headed && len(numbers.Header) > cgmhSamples {
+		cgmh, _ := lookupPreset("cgmh")
+		s.part.Format, s.Options = formatCGMH, s.over(cgmh.options)
+		return
+	}
+	values, _ := numbers.Column(slices.Index(numbers.Numeric, true))
+	levels := slices.Compact(slices.Sorted(slices.Values(values)))
+	coded := len(levels) <= maxLabelsShown && !slices.ContainsFunc(levels, func(v float64) bool { return v != math.Trunc(v) || math.Abs(v) > 20 })
+	switch alone := len(numbers.Header) == 1; {
+	case numbers.Header.Find(intervalNames...) >= 0:
+		s.kind = "intervals"
+	case scoring.NamesStages(numbers.Header) || !numbers.Headed && slices.Contains(numbers.Numeric, false) && s.Rate == 0:
+		s.kind = "stages"
+	case !alone || s.Rate > 0 && s.TimeUnit == "":
+	case coded && len(levels) < len(values):
+		s.kind = "stages"
+	case slices.IsSorted(values):
+		s.kind = "beats"
+	}
+}
+
+// Load reads from one file what a step needs. Each choice is the label of a
+// channel, or ROLE=LABEL; a need without one goes by the usual labels.
+func (r *Reader) Load(ctx context.Context, file Single, needs []Need, choices []string) (*Recording, []string, error) {
+	s, err := r.openSingle(ctx, file)
+	if err != nil {
+		return nil, nil, err
+	}
+	// The copies of some WFDB databases hold the beats but not the signals.
+	if s.part.Format == formatWFDB || s.kind == "stages" && s.part.Format == formatAnnotations {
+		wantsBeats := slices.ContainsFunc(needs, func(need Need) bool { return slices.Contains(need, Beats) })
+		if wantsBeats && len(choices) == 0 && (s.preset.name == "slpdb" || len(s.part.Files) == 1 || s.kind == "stages") {
+			if beats, err := s.openSingle(stem(s.part.Files[0])+".ecg", "beats"); err == nil {
+				s = beats
+			}
+		}
+	}
+	o := s.watch(s.part)
+	switch s.kind {
+	case "stages":
+		return nil, nil, o.blame(cured("it holds stages, not signals; name the recording's signals, or say what it holds with --kind"))
+	case "signals":
+		err = o.withSignals(func(file signalFile) error {
+			if s.Channels = file.choose(needs, choices, s.Channels); len(s.Channels) < len(needs) {
+				return cured("no label says which channel is the %s; give --channel with one of %s", needs[0][len(needs[0])-1], quoteAll(file.names(), ", "))
+			}
+			s.addChannels(o, file)
+			return nil
+		})
+	default:
+		_, err = s.addBeats(Input{Part: s.part, Intervals: s.kind == "intervals"})
+	}
+	if err != nil {
+		return nil, nil, err
+	}
+	source, err := s.Source.ForSignals(needs)
+	if err != nil {
+		return nil, nil, &SettingError{"channel", err}
+	}
+	recording, err := r.readSignals(ctx, source, o.warn)
+	return recording, s.Warnings, err
+}
+
+// choose gives each need a channel: the one chosen, the preset's, the one whose
+// label suggests it, or the only one.
+func (f signalFile) choose(needs []Need, choices []string, preset Channels) Channels {
+	channels, guessed := Channels{}, f.guessChannels()
+	var bare []string
+	for _, choice := range choices {
+		if role, label, ok := strings.Cut(choice, "="); ok {
+			channels[Role(role)] = []string{label}
+		} else {
+			bare = append(bare, choice)
+		}
+	}
+	for _, need := range needs {
+		if slices.ContainsFunc(need, func(role Role) bool { return channels[role] != nil }) {
+			continue
+		}
+		role := need[len(need)-1]
+		known := slices.IndexFunc(need, func(role Role) bool { return preset[role] != nil || guessed[role] != nil })
+		switch {
+		case len(bare) > 0:
+			if i, err := f.find(bare[:1]); err == nil && slices.Contains(need, HeartRate) &&
+				(i == f.guess(HeartRate) || table.Fold(f.channels[i].unit) == "bpm") {
+				role = HeartRate
+			}
+			channels[role], bare = bare[:1], bare[1:]
+		case known >= 0:
+			channels[need[known]] = slices.Concat(preset[need[known]], guessed[need[known]])
+		case len(f.channels) == 1:
+			channels[role] = f.names()
+		}
+	}
+	return channels
+}
