@@ -96,14 +96,14 @@ func newStarter(p datasets.Proposal, output string) starter {
 	}
 	subjects := map[string]bool{}
 	for _, found := range p.Listing.Recordings {
-		if found.Skip == "" {
+		if found.Skip == "" || p.Unpaired {
 			s.Recordings, subjects[found.Subject] = s.Recordings+1, true
-			// Of a recording with an error, nothing is known.
-			s.Heart = s.Heart || found.Err != nil || slices.ContainsFunc(found.Source.Inputs, func(input datasets.Input) bool {
+			s.Heart = s.Heart || slices.ContainsFunc(found.Source.Inputs, func(input datasets.Input) bool {
 				return input.Problem == "" && slices.Contains([]datasets.Role{datasets.Beats, datasets.HeartRate, datasets.ECG}, input.Role)
 			})
 		}
 	}
+	s.Heart = s.Heart || p.Dataset.Channels[datasets.ECG] != nil || p.Dataset.Beats+p.Dataset.Intervals != ""
 	s.Subjects = len(subjects)
 	return s
 }
@@ -117,6 +117,9 @@ func (a *app) advise(s starter) {
 		a.tell("To do: fill in stage_codes in %s. The labels %s name no stage, and labs use numbers differently.", s.File, strings.Join(s.Unknown, ", "))
 	} else if i >= 0 {
 		a.tell("To do: %v", s.Listing.Recordings[i].Err)
+	}
+	if s.Unpaired {
+		a.tell("To do: no file of stages goes with the recordings by its name; correct stages in %s.", s.File)
 	}
 	if !s.Heart {
 		a.tell("To do: no channel looks like an ECG or a heart rate, which heart-persistence needs; name one under channels.")

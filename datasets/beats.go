@@ -88,6 +88,9 @@ func (o opener) tableBeats(input Input) ([]float64, error) {
 	if i := slices.IndexFunc(values, math.IsNaN); i >= 0 {
 		return nil, fmt.Errorf("line %d has no value, which would shift or hide beats", numbers.Line(i))
 	}
+	if input.Intervals && numbers.Skipped > 0 {
+		o.warn(blankLines(numbers.Skipped))
+	}
 	if len(values) < 3 {
 		return nil, errors.New("it holds fewer than three beats")
 	}
@@ -129,7 +132,7 @@ func beatColumn(numbers *table.Numbers, intervals bool) (int, error) {
 		return column, nil
 	case len(numbers.Header) == 1:
 		return 0, nil
-	case !numbers.Headed && len(numbers.Header) == 2:
+	case numbers.MayBeOneColumn():
 		return 0, cured("it has two columns, or one with decimal commas; add a header line that says which, such as %s", names[0])
 	}
 	return 0, cured("none of its %d columns is called %s; add or correct the header", len(numbers.Header), names[0])

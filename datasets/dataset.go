@@ -111,7 +111,9 @@ func (d Dataset) Check() error {
 			continue
 		}
 		p, err := parsePattern(*text)
-		if err == nil && d.Preset == "" && !p.has(subjectField) && (*text == d.lead() || !p.hasAny()) {
+		// Only slpdb's rule can tell the subject from the recording's name.
+		named := p.has(subjectField) || p.has(recordingField) && (strings.EqualFold(d.Preset, "slpdb") || *text != d.lead())
+		if err == nil && !named {
 			err = errors.New("it has no {subject}; mark the part of the name that says who was recorded")
 		}
 		if err != nil {

@@ -178,8 +178,8 @@ func (s *scan) newCandidate(p pattern, m match) candidate {
 	}
 	fields := maps.Clone(m.fields)
 	name := cmp.Or(fields[recordingField], strings.Join(values, "_"))
-	if s.preset.identify != nil && s.lead() == "" {
-		name = s.preset.identify(fields)
+	if s.preset.identify != nil {
+		name = cmp.Or(s.preset.identify(fields), name)
 	}
 	c := candidate{Found: Found{Name: name, Subject: cmp.Or(fields[subjectField], name), Attributes: fields}}
 	delete(fields, subjectField)

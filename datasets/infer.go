@@ -3,7 +3,6 @@ package datasets
 import (
 	"cmp"
 	"fmt"
-	"path"
 	"regexp"
 	"slices"
 	"strings"
@@ -48,26 +47,30 @@ func inferPatterns(signalFiles, stageFiles []string) (signals, stages string) {
 	return signals, stages
 }
 
+// occasion matches the start of a name's part that counts nights rather than people.
+var occasion = regexp.MustCompile(`(?i)(^|[^a-z])(night|nacht|ses|session|visit|day|run|rec|site|n|v)[-_ ]?\d+$`)
+
 // generalise replaces the words that differ between names by fields. The first
-// is the subject, as is any other that comes with the subject and always the
-// same; the rest tell nights apart. Unless keepLetters, the letters that start
-// such a word in every name stay outside its field.
+// that does not count nights is the subject, as is any other that always equals
+// it. Unless keepLetters, the letters that start such a word in every name stay
+// outside its field. A lone name's first word with a digit is taken to differ.
 func generalise(names []string, keepLetters bool) string {
 	cut := make([][]string, len(names))
 	for i, name := range names {
 		cut[i] = words.FindAllString(stem(name), -1)
 	}
-	if len(names) == 1 || slices.ContainsFunc(cut, func(w []string) bool { return !slices.EqualFunc(w, cut[0], sameKind) }) {
+	if slices.ContainsFunc(cut, func(w []string) bool { return !slices.EqualFunc(w, cut[0], sameKind) }) {
 		return generaliseByFolder(names[0])
 	}
 	var text strings.Builder
 	var fields [][]string // the values of each, by name
+	subject := -1
 	for position, first := range cut[0] {
 		values := make([]string, len(names))
 		for i := range cut {
 			values[i] = strings.ToLower(cut[i][position])
 		}
-		if !slices.ContainsFunc(values, func(v string) bool { return v != values[0] }) {
+		if !slices.ContainsFunc(values, func(v string) bool { return v != values[0] }) && (len(names) > 1 || first != numbered.FindString(names[0])) {
 			text.WriteString(first)
 			continue
 		}
@@ -82,10 +85,20 @@ func generalise(names []string, keepLetters bool) string {
 		if field < 0 {
 			field, fields = len(fields), append(fields, values)
 		}
+		if subject < 0 && !occasion.MatchString(strings.Join(cut[0][:position+1], "")) {
+			subject = field
+		}
 		text.WriteString("{" + fieldName(field) + "}")
 	}
-	return text.String() + strings.TrimSuffix(names[0][len(stem(names[0])):], ".gz")
+	if len(fields) == 0 {
+		return generaliseByFolder(names[0])
+	}
+	first, chosen := "{"+fieldName(0)+"}", "{"+fieldName(max(subject, 0))+"}"
+	return strings.NewReplacer(first, chosen, chosen, first).Replace(text.String()) + fullEnding(names[0])
 }
+
+// fullEnding returns the ending of a name as it is written, without ".gz".
+func fullEnding(name string) string { return strings.TrimSuffix(name[len(stem(name)):], ".gz") }
 
 func sameKind(a, b string) bool {
 	isWord := func(w string) bool { return unicode.IsLetter([]rune(w)[0]) || unicode.IsNumber([]rune(w)[0]) }
@@ -105,7 +118,7 @@ func generaliseByFolder(name string) string {
 	for i := range parts {
 		parts[i] = "{" + fieldName(i) + "}"
 	}
-	return strings.Join(parts, "/") + path.Ext(strings.TrimSuffix(name, ".gz"))
+	return strings.Join(parts, "/") + fullEnding(name)
 }
 
 // pairing returns the pattern of stage files that pairs the most signal files.
@@ -175,5 +188,5 @@ func substitute(name string, fields Attributes) string {
 	if len(used) < len(fields) || len(fields) == 0 {
 		return ""
 	}
-	return text.String() + strings.TrimSuffix(name[len(stem(name)):], ".gz")
+	return text.String() + fullEnding(name)
 }

@@ -67,7 +67,6 @@ func (p pattern) fields() []string {
 }
 
 func (p pattern) has(field string) bool { return slices.Contains(p.fields(), field) }
-func (p pattern) hasAny() bool          { return len(p.fields()) > 0 }
 
 // literals returns the fixed text, whose length says how particular a pattern is.
 func (p pattern) literals() string {

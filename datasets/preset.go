@@ -24,6 +24,7 @@ type preset struct {
 	whole bool
 
 	// identify names a recording and adds to its fields, the subject included.
+	// It returns nothing if a user's own pattern lacks the fields for that.
 	identify func(fields Attributes) (name string)
 	// describe reads attributes from the patient field of an EDF header.
 	describe func(patient string) Attributes
@@ -45,7 +46,9 @@ var presets = []preset{
 		shared:  true,
 		whole:   true,
 		identify: func(fields Attributes) string {
-			fields[subjectField] = partLetter.ReplaceAllString(fields[recordingField], "$1")
+			if fields[subjectField] == "" {
+				fields[subjectField] = partLetter.ReplaceAllString(fields[recordingField], "$1")
+			}
 			return fields[recordingField]
 		},
 	},
@@ -109,6 +112,9 @@ func sleepEDF(name, folder, prefix string, channels Channels) preset {
 		p.layouts = append(p.layouts, Layout{Signals: stem + "-PSG.edf", Stages: stem + "-Hypnogram.edf"})
 	}
 	p.identify = func(fields Attributes) string {
+		if fields["night"] == "" {
+			return ""
+		}
 		if subject, _ := strconv.Atoi(fields[subjectField]); prefix == "ST7" {
 			if fields["drug"] = "temazepam"; slices.Contains(placeboSubjects[fields["night"]], subject) {
 				fields["drug"] = "placebo"

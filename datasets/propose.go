@@ -3,6 +3,7 @@ package datasets
 import (
 	"context"
 	"errors"
+	"maps"
 	"slices"
 	"strings"
 
@@ -19,7 +20,9 @@ type Proposal struct {
 	Labels []string
 	// Unknown are the stage labels that the user must give a meaning.
 	Unknown []string
-	Listing Listing
+	// Unpaired is set if no stages were found, so that their pattern is only an example.
+	Unpaired bool
+	Listing  Listing
 }
 
 // Propose looks at the files under origin and guesses a dataset.
@@ -38,17 +41,25 @@ func (r *Reader) Propose(ctx context.Context, origin Origin) (Proposal, error) {
 			return Proposal{}, err
 		}
 	}
-	p.Dataset.Subjects = s.findSubjects(names)
+	roles := Channels{}
+	maps.Copy(roles, p.Dataset.Channels)
+	p.Dataset.Channels, p.Dataset.Subjects = nil, s.findSubjects(names)
 	if p.Listing, err = r.Scan(ctx, p.Dataset); err != nil {
 		return Proposal{}, err
 	}
 	for _, found := range p.Listing.Recordings {
+		// The scan has guessed each recording's channels, whose labels may differ.
+		for _, input := range found.Source.Inputs {
+			if input.Label != "" && p.Dataset.Preset == "" && !slices.Contains(roles[input.Role], input.Label) {
+				roles[input.Role] = append(roles[input.Role], input.Label)
+			}
+		}
 		if unknown, ok := errors.AsType[*LabelError](found.Err); ok {
 			p.Unknown = append(p.Unknown, unknown.Labels...)
 		}
 	}
 	slices.SortFunc(p.Unknown, compareNames)
-	p.Unknown = slices.Compact(p.Unknown)
+	p.Dataset.Channels, p.Unknown = roles, slices.Compact(p.Unknown)
 	return p, nil
 }
 
@@ -121,8 +132,8 @@ func (s *scan) proposeLayout(p *Proposal, names []string) error {
 		}
 	}
 	signals, stages := inferPatterns(lead.names, stageFiles)
-	if stages == "" && !lead.staged {
-		return mistake("stages", "no file of sleep stages in %s goes with %s by its name; add the hypnograms, or pair the files in a manifest", s.Path, lead.names[0])
+	if p.Unpaired = stages == "" && !lead.staged; p.Unpaired {
+		stages = stem(signals) + "-stages.csv"
 	}
 	*p.Dataset.slots()[slices.Index(layoutKeys[:], lead.kind)], p.Dataset.Stages = signals, stages
 	p.Dataset.Channels, p.Labels = lead.roles, lead.labels
@@ -138,6 +149,9 @@ func (s *scan) probe(family []string) probe {
 		file, err := s.openSingle(name, "")
 		if err != nil {
 			continue
+		}
+		if file.part.Files[0] != name { // a signal file, for which its header speaks
+			break
 		}
 		p, o := probe{names: family, kind: file.kind, format: file.part.Format}, file.watch(file.part)
 		switch file.kind {

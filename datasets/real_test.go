@@ -82,6 +82,19 @@ func TestRealSleepEDFHypnograms(t *testing.T) {
 	}
 }
 
+func TestRealSleepEDFSignals(t *testing.T) {
+	dir := tree{
+		"SC4001E0-PSG.edf":       string(testenv.Read(t, testenv.Data(t, "formats", "edf", "edfio", "short_psg.edf"))),
+		"SC4001EC-Hypnogram.edf": string(testenv.Read(t, testenv.Data(t, "sleep-edfx", "sleep-cassette", "SC4001EC-Hypnogram.edf"))),
+	}.write(t)
+	found := mustScan(t, dir, "preset: sleep-edf-sc")[0]
+	for role, rate := range map[datasets.Role]float64{datasets.EEG: 100, datasets.SecondEEG: 100, datasets.EOG: 100, datasets.EMG: 1, datasets.Airflow: 1} {
+		if recording, _ := read(t, found, role); recording.Epochs != 10 || recording.Signals[0].Rate != rate || found.Attributes["age"] != "33" {
+			t.Errorf("%s: %d epochs at %v Hz, with %v", role, recording.Epochs, recording.Signals[0].Rate, found.Attributes)
+		}
+	}
+}
+
 func TestEveryRealFormatReads(t *testing.T) {
 	files := 0
 	testenv.Must(t, filepath.WalkDir(testenv.Data(t, "formats"), func(path string, entry fs.DirEntry, err error) error {

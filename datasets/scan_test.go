@@ -123,14 +123,16 @@ func TestPropose(t *testing.T) {
 		"s1_1.edf s1_1.txt s1_2.edf s1_2.txt s2_1.edf s2_1.txt":   "{subject}_{night}.edf {subject}_{night}.txt",
 		"p1-PSG.edf p1-Hypnogram.edf p2-PSG.edf p2-Hypnogram.edf": "{subject}-PSG.edf {subject}-Hypnogram.edf",
 		"sub-01/eeg/sub-01_eeg.edf sub-01/eeg/sub-01_events.tsv sub-02/eeg/sub-02_eeg.edf sub-02/eeg/sub-02_events.tsv": "sub-{subject}/eeg/sub-{subject}_eeg.edf sub-{subject}/eeg/sub-{subject}_events.tsv",
-		"SC4001E0-PSG.edf SC4001EC-Hypnogram.edf": "sleep-edf-sc",
-		"1.edf 2.edf": "no file of sleep stages",
-		"notes.txt":   "holds no file of signals",
+		"SC4001E0-PSG.edf SC4001EC-Hypnogram.edf":                                             "sleep-edf-sc",
+		"night1/s1.edf night1/s1.csv night2/s1.edf night2/s1.csv night1/s2.edf night1/s2.csv": "{night}/{subject}.edf {night}/{subject}.csv",
+		"p1-flow.edf p1-Hypnogram.edf":                                                        "{subject}-flow.edf {subject}-Hypnogram.edf",
+		"1.edf 2.edf":                                                                         "{subject}.edf {subject}-stages.csv",
+		"notes.txt":                                                                           "holds no file of signals",
 	} {
 		p, err := reader.Propose(t.Context(), datasets.Origin{Path: lab(names).with(tree{"README": "Our nights.\n"}).write(t)})
 		if err != nil {
 			testenv.WantError(t, err, want)
-		} else if got := strings.TrimSpace(p.Dataset.Preset + p.Dataset.Signals + " " + p.Dataset.Stages); got != want || strings.Contains(roster(p.Listing.Recordings), "(") {
+		} else if got := strings.TrimSpace(p.Dataset.Preset + p.Dataset.Signals + " " + p.Dataset.Stages); got != want || strings.Contains(roster(p.Listing.Recordings), "(") != p.Unpaired {
 			t.Errorf("%s: got %s, finding %s", names, got, roster(p.Listing.Recordings))
 		}
 	}

@@ -45,6 +45,7 @@ func TestEveryFormOfOneHypnogram(t *testing.T) {
 		{"semicolons, decimal commas", "csv", "Stage;Onset (s);Duration\nwake;30,0;30,0\nn1;60,0;30\nn2;120;60\nrem;180;30\n", ""},
 		{"out of order, twice", "csv", "start,end,label\n180,210,REM\n30,60,W\n30,60,W\n120,180,S2\n60,90,Stage 1\n", ""},
 		{"milliseconds, no durations", "csv", "time_ms,stage\n30000,W\n60000,N1\n120000,N2\n150000,N2\n180000,R\n", ""},
+		{"a row of units", "csv", "onset,duration,stage\nmin,s,-\n0.5,30,W\n1,30,N1\n2,60,N2\n3,30,R\n", ""},
 		{"no header", "txt", "30 30 W\n60 30 N1\n120 60 N2\n180 30 R\n", ""},
 		{"times of day", "csv", "time,stage\n23:58:30,W\n23:59:00,N1\n00:00:00,N2\n00:00:30,N2\n00:01:00,R\n", ""},
 		{"dates and a 12-hour clock", "csv", "Start Time,Duration,Event\n02/03/2021 11:58:30 PM,30,W\n02/03/2021 11:59:00 PM,30,N1\n03/03/2021 12:00:00 AM,60,N2\n03/03/2021 12:01:00 AM,30,R\n", ""},

@@ -58,6 +58,7 @@ func (s *scan) survey(c *candidate) error {
 	known, ok := store.Recall[note](s.reader.cache, key)
 	if !ok {
 		if err := v.read(parts); err != nil {
+			c.Source, c.Duration = v.Source, v.Duration // as far as it got
 			return err
 		}
 		known = note{v.Survey, v.Patient}

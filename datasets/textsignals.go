@@ -22,6 +22,9 @@ func (o opener) tableSignals() (signalFile, error) {
 	if len(numbers.Header) > limits.Channels {
 		return signalFile{}, fmt.Errorf("it has %d columns, over the limit of %d; a column is a channel and a row a sample", len(numbers.Header), limits.Channels)
 	}
+	if numbers.MayBeOneColumn() {
+		o.warn("it is read as two columns of whole numbers; if it is one with decimal commas, add a header line with its name")
+	}
 	var axis timeAxis
 	timeColumn := numbers.Header.Find(timeNames...)
 	switch {
@@ -59,12 +62,19 @@ func (o opener) tableSignals() (signalFile, error) {
 		if err != nil {
 			return err
 		}
+		if timeColumn < 0 && numbers.Skipped > 0 {
+			o.warn(blankLines(numbers.Skipped))
+		}
 		for _, r := range axis.runs {
 			visit(r.sample, values[r.row:][:r.rows])
 		}
 		return nil
 	}
 	return file, nil
+}
+
+func blankLines(count int) string {
+	return fmt.Sprintf("%d blank lines among its values are passed over and take no time; write NaN for a missing value", count)
 }
 
 type timeAxis struct {

@@ -134,10 +134,7 @@ func (m *movingEnergy) at(x []float64, i int) float64 {
 // point to, so that the mark does not hop between R and S. A parabola refines
 // it below one sample.
 func locatePeaks(band []float64, beats []qrs, rate float64) []float64 {
-	const (
-		nearbyBeats     = 30
-		plainlyOpposite = 0.75 // as a ventricular beat may be
-	)
+	const nearbyBeats = 30
 	times := make([]float64, 0, len(beats))
 	for i, beat := range beats {
 		var vote float64
@@ -149,9 +146,6 @@ func locatePeaks(band []float64, beats []qrs, rate float64) []float64 {
 			if side*band[j] > side*band[peak] {
 				peak = j
 			}
-		}
-		if side*band[peak] < plainlyOpposite*math.Abs(band[beat.peak]) {
-			peak = beat.peak
 		}
 		at := float64(peak)
 		if peak > beat.start && peak+1 < beat.end {

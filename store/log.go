@@ -3,6 +3,8 @@ package store
 import (
 	"context"
 	"crypto/rand"
+	"errors"
+	"io/fs"
 	"regexp"
 	"slices"
 	"time"
@@ -17,7 +19,10 @@ var logName = regexp.MustCompile(`^runs/\d{8}T\d{6}\.\d{9}Z-\w{8}\.json$`)
 // Append adds a JSON document to the log of runs.
 func (s *Store) Append(ctx context.Context, at time.Time, document []byte) error {
 	name := "runs/" + at.UTC().Format("20060102T150405.000000000Z") + "-" + rand.Text()[:8] + ".json"
-	return s.create(ctx, name, document)
+	if err := s.create(ctx, name, document); !errors.Is(err, fs.ErrExist) {
+		return err
+	}
+	return nil // only this call has that name: an earlier attempt got through unanswered
 }
 
 // LogItem is one document in the log of runs.

@@ -52,6 +52,8 @@ func Run(ctx context.Context, address string, job Job) error {
 		BackgroundActivityContext:          working,
 		MaxConcurrentActivityExecutionSize: runtime.GOMAXPROCS(0),
 		MaxHeartbeatThrottleInterval:       5 * time.Second,
+		// The default is to try again for ever, which here would look like a hang.
+		WorkflowPanicPolicy: worker.FailWorkflow,
 		// With every core busy, a workflow may have to wait longer than the default second.
 		DeadlockDetectionTimeout: time.Minute,
 	})

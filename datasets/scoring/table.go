@@ -1,6 +1,7 @@
 package scoring
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -57,6 +58,12 @@ func FromTable(t *table.Table, isStage func(label string) bool) (Marks, error) {
 	}
 
 	l := layout{t, header, header.Find(stageNames...), header.Find(onsetNames...), header.Find(durationNames...), header.Find(endNames...), header.Find(epochNames...)}
+	if units := rows[0]; l.onset >= 0 && len(rows) > 1 && !strings.ContainsAny(strings.Join(units.Cells, ""), "0123456789") && units.Cell(l.onset) != "" {
+		for i := range header {
+			header[i].Unit = cmp.Or(header[i].Unit, units.Cell(i))
+		}
+		rows = rows[1:]
+	}
 	var marks Marks
 	switch {
 	case header == nil:

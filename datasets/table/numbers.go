@@ -22,6 +22,8 @@ type Numbers struct {
 	Headed bool
 	// Numeric says which columns hold numbers; a clock time or a remark does not.
 	Numeric []bool
+	// Skipped is the number of blank and comment lines that [Numbers.Column] found among the rows.
+	Skipped int
 
 	firstLine int
 }
@@ -73,7 +75,7 @@ func (t *Table) Numbers() (*Numbers, error) {
 		return parseHeader(head[first-rows])
 	}
 	n.Header = above(1)
-	if names := above(2); names != nil && slices.ContainsFunc(n.Header, isUnit) {
+	if names := above(2); names != nil && slices.ContainsFunc(n.Header, func(h Heading) bool { return h.Name != "" && isUnit(h) }) {
 		for i := range names {
 			names[i].Unit = strings.Trim(n.Header[i].Name, "()")
 		}
@@ -90,8 +92,9 @@ func (t *Table) Numbers() (*Numbers, error) {
 	return n, nil
 }
 
+// isUnit counts a dash as the unit of a column that has none.
 func isUnit(h Heading) bool {
-	return slices.Contains([]string{"s", "sec", "seconds", "ms", "v", "mv", "uv", "µv", "μv", "bpm"}, Fold(h.Name))
+	return slices.Contains([]string{"", "s", "sec", "seconds", "ms", "v", "mv", "uv", "µv", "μv", "bpm"}, Fold(h.Name))
 }
 
 // numericColumns goes by the later half of the rows, past any title.
@@ -117,6 +120,14 @@ func (t *Table) numericColumns(head []Row) []bool {
 	return numeric
 }
 
+// MayBeOneColumn reports whether the rows look like 0,85 with no header to say
+// if that is one number or two.
+func (n *Numbers) MayBeOneColumn() bool {
+	head, _ := n.head()
+	return !n.Headed && len(n.Header) == 2 && n.separator == "," &&
+		!slices.ContainsFunc(head, func(row Row) bool { return !commaNumber.MatchString(strings.Join(row.Cells, ",")) })
+}
+
 // Data returns the rows of numbers.
 func (n *Numbers) Data() iter.Seq2[Row, error] { return n.below(n.firstLine) }
 
@@ -125,6 +136,7 @@ func (n *Numbers) Column(i int) ([]float64, error) {
 	var values []float64
 	for row, err := range n.Data() {
 		value := math.NaN()
+		n.Skipped = row.Line - n.firstLine - len(values)
 		if err == nil {
 			value, err = n.NumberAt(row, i)
 		}
