@@ -32,16 +32,23 @@ func (o opener) cgmhSignals() (signalFile, error) {
 }
 
 func (o opener) cgmh() (cgmhNight, error) {
+	if night, ok := o.nights[o.part.Files[0]]; ok {
+		return night, nil
+	}
 	numbers, err := o.numbers()
 	if err != nil {
 		return cgmhNight{}, err
 	}
 	night, err := parseCGMH(numbers)
+	if err == nil {
+		o.nights[o.part.Files[0]] = night
+	}
 	return night, o.blame(err)
 }
 
 func parseCGMH(numbers *table.Numbers) (cgmhNight, error) {
 	var rows [][]float64
+	var line int // of the last row
 	for row, err := range numbers.Data() {
 		if err != nil {
 			return cgmhNight{}, err
@@ -57,13 +64,13 @@ func parseCGMH(numbers *table.Numbers) (cgmhNight, error) {
 				return cgmhNight{}, fmt.Errorf("line %d, column %d: %v is no heart rate (write NaN for a missing one)", row.Line, i+1, values[i])
 			}
 		}
-		rows = append(rows, values)
+		rows, line = append(rows, values), row.Line
 	}
 	if len(rows) <= cgmhSamples {
 		return cgmhNight{}, fmt.Errorf("truncated after %d rows: the preset cgmh needs %d of heart rate and one of stages", len(rows), cgmhSamples)
 	}
 
-	codes, line := rows[cgmhSamples], numbers.Line(cgmhSamples)
+	codes := rows[cgmhSamples]
 	night := cgmhNight{make([]float64, len(codes)*cgmhSamples), scoring.Marks{Axis: scoring.Steps, Step: cgmhEpoch}}
 	for i, row := range rows[:cgmhSamples] {
 		if len(row) > len(codes) {

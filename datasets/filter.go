@@ -20,15 +20,12 @@ type Filter struct {
 }
 
 // inRange reports whether condition is a range, which may be open at one end, and holds value.
-func inRange(condition, value string) (isRange, holds bool) {
+func inRange(condition, value string) bool {
 	from, to, isRange := strings.Cut(condition, "..")
 	low, lowOK := parseNumber(from)
 	high, highOK := parseNumber(to)
-	if !isRange || !lowOK && from != "" || !highOK && to != "" {
-		return false, false
-	}
 	number, ok := parseNumber(value)
-	return true, ok && (!lowOK || number >= low) && (!highOK || number <= high)
+	return isRange && ok && (from == "" || lowOK && number >= low) && (to == "" || highOK && number <= high)
 }
 
 // bySubject skips those not listed. Unlike an attribute, 007 is not 7.
@@ -38,8 +35,7 @@ func (f Filter) bySubject(found []candidate) error {
 		subjects = append(subjects, c.Subject)
 	}
 	listed := func(condition, subject string) bool {
-		_, holds := inRange(condition, subject)
-		return holds || strings.EqualFold(condition, subject)
+		return inRange(condition, subject) || strings.EqualFold(condition, subject)
 	}
 	for _, condition := range f.Subjects {
 		if !slices.ContainsFunc(subjects, func(subject string) bool { return listed(condition, subject) }) {
@@ -71,8 +67,7 @@ func (f Filter) byAttribute(found []candidate, filesRead bool) error {
 		for i := range found {
 			value, has := found[i].Attributes[name]
 			switch meets := slices.ContainsFunc(f.Where[written], func(condition string) bool {
-				_, holds := inRange(condition, value)
-				return holds || sameValue(condition, value)
+				return inRange(condition, value) || sameValue(condition, value)
 			}); {
 			case has && !meets:
 				found[i].leaveOut(fmt.Sprintf("%s is not %s", name, strings.Join(f.Where[written], " or ")))

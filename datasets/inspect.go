@@ -127,11 +127,19 @@ func (s single) inspectSignals(in *Inspection) error {
 	return nil
 }
 
-func (f signalFile) summarise(index int) (ChannelSummary, error) {
-	c := f.channels[index]
+// summary returns what the header says of a channel.
+func (c channel) summary() ChannelSummary {
 	summary := ChannelSummary{Label: c.label, Unit: c.unit, Rate: c.rate}
 	if c.err != nil {
 		summary.Problem = c.err.Error()
+	}
+	return summary
+}
+
+func (f signalFile) summarise(index int) (ChannelSummary, error) {
+	c := f.channels[index]
+	summary := c.summary()
+	if summary.Problem != "" {
 		return summary, nil
 	}
 	least, most, sum, valid := math.Inf(1), math.Inf(-1), 0.0, 0

@@ -1,17 +1,21 @@
 package datasets_test
 
 import (
+	"bufio"
 	"bytes"
 	"encoding/binary"
+	"errors"
 	"fmt"
 	"math"
 	"os"
 	"os/exec"
 	"path/filepath"
 	"runtime"
+	"runtime/debug"
 	"strconv"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/sleepfold/sleepfold/datasets"
 	"github.com/sleepfold/sleepfold/datasets/edf"
@@ -80,37 +84,52 @@ for _ in range(3):
 print(min(times))
 `
 
-// BenchmarkBesideMNE reads one of 32 channels at 512 Hz from an EDF file of 1 GB
-// in the page cache. MNE's time is its best of three, without its import.
+// BenchmarkBesideMNE reads one channel of an EDF file of 1 GB in the page
+// cache. Both sides get their best of several reads into fresh memory, and MNE's
+// import is not counted.
 func BenchmarkBesideMNE(b *testing.B) {
-	const records = 30_600
-	python, one := testenv.Python(b, "mne", "python3-mne"), testfiles.EDF{Records: 1, Declared: fmt.Sprint(records)}
-	for i := range 32 {
-		one.Signals = append(one.Signals, testfiles.Signal{Label: fmt.Sprint("C", i), Unit: "uV", Digital: testfiles.Count(512)})
+	for _, shape := range []struct{ channels, perRecord int }{{32, 512}, {64, 256}, {16, 7680}, {8, 256}} {
+		b.Run(fmt.Sprintf("%dx%d", shape.channels, shape.perRecord), func(b *testing.B) {
+			python := testenv.Python(b, "mne", "python3-mne")
+			path, samples := writeGigabyte(b, shape.channels, shape.perRecord)
+			output, err := exec.Command(python, "-c", timeMNE, path).Output()
+			testenv.Must(b, err)
+			theirs, err := strconv.ParseFloat(strings.TrimSpace(string(output)), 64)
+			testenv.Must(b, err)
+
+			ours := math.Inf(1)
+			var before, after runtime.MemStats
+			for b.Loop() {
+				debug.FreeOSMemory()
+				runtime.ReadMemStats(&before)
+				start := time.Now()
+				_, _, err := reader.Load(b.Context(), datasets.Single{Path: path}, []datasets.Need{{datasets.EEG}}, []string{"C7"})
+				ours = min(ours, time.Since(start).Seconds())
+				testenv.Must(b, err)
+				runtime.ReadMemStats(&after)
+			}
+			b.ReportMetric(ours, "s")
+			b.ReportMetric(theirs, "mne-s")
+			b.ReportMetric(theirs/ours, "times-faster")
+			b.ReportMetric(float64(after.TotalAlloc-before.TotalAlloc)/float64(8*samples), "allocated/channel")
+		})
+	}
+}
+
+func writeGigabyte(b *testing.B, channels, perRecord int) (path string, samples int) {
+	records := 1e9/(2*channels*perRecord) + 1
+	one := testfiles.EDF{Records: 1, Declared: fmt.Sprint(records)}
+	for i := range channels {
+		one.Signals = append(one.Signals, testfiles.Signal{Label: fmt.Sprint("C", i), Unit: "uV", Digital: testfiles.Count(perRecord)})
 	}
 	data := one.Bytes()
-	path := testenv.Write(b, filepath.Join(b.TempDir(), "large.edf"), data)
+	path = testenv.Write(b, filepath.Join(b.TempDir(), "large.edf"), data)
 	file, err := os.OpenFile(path, os.O_APPEND|os.O_WRONLY, 0)
 	testenv.Must(b, err)
+	buffered := bufio.NewWriterSize(file, 1<<20)
 	for range records - 1 {
-		_, err := file.Write(data[33*256:])
-		testenv.Must(b, err)
+		_, _ = buffered.Write(data[(channels+1)*256:]) // Flush reports a failure
 	}
-	testenv.Must(b, file.Sync())
-	testenv.Must(b, file.Close())
-	output, err := exec.Command(python, "-c", timeMNE, path).Output()
-	testenv.Must(b, err)
-	theirs, err := strconv.ParseFloat(strings.TrimSpace(string(output)), 64)
-	testenv.Must(b, err)
-
-	var before, after runtime.MemStats
-	runtime.ReadMemStats(&before)
-	for b.Loop() {
-		_, _, err := reader.Load(b.Context(), datasets.Single{Path: path}, []datasets.Need{{datasets.EEG}}, []string{"C7"})
-		testenv.Must(b, err)
-	}
-	runtime.ReadMemStats(&after)
-	b.ReportMetric(theirs, "mne-s")
-	b.ReportMetric(theirs/(b.Elapsed().Seconds()/float64(b.N)), "times-faster")
-	b.ReportMetric(float64(after.TotalAlloc-before.TotalAlloc)/float64(b.N)/(8*512*records), "allocated/channel")
+	testenv.Must(b, errors.Join(buffered.Flush(), file.Sync(), file.Close()))
+	return path, records * perRecord
 }

@@ -23,10 +23,12 @@ type opener struct {
 	part   Part
 	// warn takes what a user should know of the main file.
 	warn func(warnings ...string)
+	// nights spare parsing a file twice that holds signals and stages in one table.
+	nights map[string]cgmhNight
 }
 
 func (r *Reader) opener(ctx context.Context, source Source, part Part) opener {
-	return opener{r, ctx, source, part, func(...string) {}}
+	return opener{r, ctx, source, part, func(...string) {}, map[string]cgmhNight{}}
 }
 
 func (o opener) blame(err error) error { return o.source.Origin.blame(o.part.Files[0], err) }

@@ -107,19 +107,7 @@ func (r *Reader) Scan(ctx context.Context, d Dataset) (Listing, error) {
 	if err := cmp.Or(s.exclude(found), d.Filter.bySubject(found), d.Filter.byAttribute(found, false)); err != nil {
 		return Listing{}, err
 	}
-	found, err = parallel.Map(ctx, found, func(c candidate) (candidate, error) {
-		if c.unwanted || c.Err != nil || c.files.Stages == "" {
-			return c, nil
-		}
-		err := s.survey(&c)
-		if _, ofFile := errors.AsType[*FileError](err); !ofFile {
-			return c, err
-		}
-		if c.Skip == "" {
-			c.Err = err
-		}
-		return c, nil
-	})
+	found, err = parallel.Map(ctx, found, s.examine)
 	if err := cmp.Or(err, d.Filter.byAttribute(found, true)); err != nil {
 		return Listing{}, err
 	}
@@ -128,6 +116,21 @@ func (r *Reader) Scan(ctx context.Context, d Dataset) (Listing, error) {
 		s.listing.Recordings = append(s.listing.Recordings, c.Found)
 	}
 	return s.listing, nil
+}
+
+// examine surveys a recording. A fault in its files is its own, and no error of the scan.
+func (s *scan) examine(c candidate) (candidate, error) {
+	var err error
+	if !c.unwanted && c.Err == nil && c.files.Stages != "" {
+		err = s.survey(&c)
+	}
+	if _, ofFile := errors.AsType[*FileError](err); ofFile {
+		if c.Skip == "" {
+			c.Err = err
+		}
+		err = nil
+	}
+	return c, err
 }
 
 // candidates returns the recordings by name, with all that tables say of them.

@@ -10,6 +10,7 @@ import (
 
 	"github.com/sleepfold/sleepfold/datasets/edf"
 	"github.com/sleepfold/sleepfold/datasets/wfdb"
+	"gonum.org/v1/gonum/floats"
 )
 
 // signalFile is an open file of signals, in any format.
@@ -154,7 +155,7 @@ func (f signalFile) read(index int) (Signal, error) {
 	if c.err != nil {
 		return Signal{}, fmt.Errorf("channel %q: %w", c.label, c.err)
 	}
-	signal, scale := Signal{Unit: c.unit, Rate: c.rate, Samples: make([]float64, c.length)}, 1.0
+	signal, scale := Signal{Unit: c.unit, Rate: c.rate, Samples: newSamples(c.length)}, 1.0
 	if microvolts(c.unit) != 0 {
 		signal.Unit, scale = "µV", microvolts(c.unit)
 	}
@@ -168,8 +169,8 @@ func (f signalFile) read(index int) (Signal, error) {
 		first = min(first, c.length)
 		skipTo(first)
 		run := signal.Samples[first:min(first+len(samples), c.length)]
-		for i := range run {
-			run[i] = scale * samples[i]
+		if copy(run, samples); scale != 1 {
+			floats.Scale(scale, run)
 		}
 		filled = max(filled, first+len(run))
 	})

@@ -13,9 +13,9 @@ import (
 )
 
 // load reads one role of a lone file, as text.
-func load(t testing.TB, file datasets.Single, content string, role datasets.Role, choices ...string) (string, error) {
+func load(t testing.TB, file datasets.Single, content string, role datasets.Role) (string, error) {
 	file.Path = testenv.Write(t, filepath.Join(t.TempDir(), file.Path), content)
-	recording, _, err := reader.Load(t.Context(), file, []datasets.Need{{role}}, choices)
+	recording, _, err := reader.Load(t.Context(), file, []datasets.Need{{role}}, nil)
 	if err != nil {
 		return "", err
 	}

@@ -62,8 +62,7 @@ func (r *Reader) openSingle(ctx context.Context, file Single) (single, error) {
 }
 
 func (s *scan) openSingle(name, kind string) (single, error) {
-	v := &surveyor{scan: s, identify: s.identifyFile}
-	v.Source = Source{Version: Version, Origin: s.Origin, Grid: Grid{Length: s.EpochLength}}
+	v := s.newSurveyor()
 	if !blob.IsRemote(s.Path) {
 		// Nothing is cached by it, so a local file need not be hashed.
 		v.identify = func(name string) (File, error) {

@@ -31,13 +31,18 @@ type surveyor struct {
 
 	identify func(name string) (File, error)
 	start    Moment
+	nights   map[string]cgmhNight
+}
+
+func (s *scan) newSurveyor() *surveyor {
+	source := Source{Version: Version, Origin: s.Origin, Grid: Grid{Length: s.EpochLength}}
+	return &surveyor{scan: s, Survey: Survey{Source: source}, identify: s.identifyFile, nights: map[string]cgmhNight{}}
 }
 
 // survey fills in a candidate's survey. That depends only on the content of its
 // files and on the options, so it is remembered: a rerun opens no file.
 func (s *scan) survey(c *candidate) error {
-	v := &surveyor{scan: s, identify: s.identifyFile}
-	v.Source = Source{Version: Version, Origin: s.Origin}
+	v := s.newSurveyor()
 	var parts [len(layoutKeys)]Part
 	for slot, name := range c.files.slots() {
 		var err error
@@ -155,6 +160,7 @@ func (v *surveyor) gatherRecord(part *Part, name string, top bool) error {
 // watch returns an opener whose warnings go into the survey.
 func (v *surveyor) watch(part Part) opener {
 	o := v.reader.opener(v.ctx, v.Source, part)
+	o.nights = v.nights
 	o.warn = func(warnings ...string) {
 		for _, warning := range warnings {
 			if warning = part.Files[0] + ": " + warning; !slices.Contains(v.Warnings, warning) {
@@ -166,7 +172,6 @@ func (v *surveyor) watch(part Part) opener {
 }
 
 func (v *surveyor) read(parts [len(layoutKeys)]Part) error {
-	v.Source.Grid.Length = v.EpochLength
 	signals, beats, intervals, stages := parts[0], parts[1], parts[2], parts[stagesSlot]
 	if signals.Files != nil {
 		o := v.watch(signals)

@@ -34,11 +34,9 @@ func (o opener) tableSignals() (signalFile, error) {
 		err = cured("it has no column of seconds called time, so its sampling rate is unknown; give it as rate in the dataset, or as --rate")
 	default:
 		axis.rate = o.part.Rate
-		for range numbers.Data() {
-			axis.length++
-		}
+		axis.length, err = numbers.Count()
 		axis.runs = []run{{0, 0, axis.length}}
-		err = limits.CheckChannel(float64(axis.length), axis.rate)
+		err = cmp.Or(err, limits.CheckChannel(float64(axis.length), axis.rate))
 	}
 	if err != nil {
 		return signalFile{}, err

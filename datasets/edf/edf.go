@@ -4,6 +4,7 @@
 package edf
 
 import (
+	"encoding/binary"
 	"fmt"
 	"io"
 	"math"
@@ -93,17 +94,25 @@ func (f *File) Scan(signal int, visit func(first int, samples []float64)) error 
 	values := make([]float64, s.samples)
 	return f.eachRecord(s.span, f.records, func(record int, data []byte) error {
 		if f.width == 2 {
-			for i := range values {
-				values[i] = s.gain*float64(int16(data[2*i])|int16(data[2*i+1])<<8) + s.bias
-			}
+			decode16(values, data, s.gain, s.bias)
 		} else {
-			for i := range values {
-				values[i] = s.gain*float64(int32(data[3*i])|int32(data[3*i+1])<<8|int32(int8(data[3*i+2]))<<16) + s.bias
-			}
+			decode24(values, data, s.gain, s.bias)
 		}
 		visit(f.firstSample(record, s), values)
 		return nil
 	})
+}
+
+func decode16(dst []float64, data []byte, gain, bias float64) {
+	for i := 0; i < len(dst) && len(data) >= 2; i, data = i+1, data[2:] {
+		dst[i] = gain*float64(int16(binary.LittleEndian.Uint16(data))) + bias
+	}
+}
+
+func decode24(dst []float64, data []byte, gain, bias float64) {
+	for i := 0; i < len(dst) && len(data) >= 3; i, data = i+1, data[3:] {
+		dst[i] = gain*float64(int32(binary.LittleEndian.Uint16(data))|int32(int8(data[2]))<<16) + bias
+	}
 }
 
 // eachRecord hands over one signal's bytes in each of the first records.

@@ -80,10 +80,10 @@ func (f *File) readHeader(size int64) error {
 	if n, _ := f.source.ReadAt(fixed, 0); n < blockSize {
 		return fmt.Errorf("truncated at byte %d, inside the header", n)
 	}
-	switch {
-	case fixed[0] == 0xFF:
+	switch fixed[0] {
+	case 0xFF:
 		f.Format, f.width = "BDF", 3
-	case fixed[0] == '0':
+	case '0':
 		f.Format, f.width = "EDF", 2
 	default:
 		return errors.New("it does not start as EDF or BDF does")

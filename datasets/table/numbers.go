@@ -150,10 +150,21 @@ func (n *Numbers) Column(i int) ([]float64, error) {
 	return values, nil
 }
 
-// Line returns the line of the i-th row of numbers.
+// Count returns the number of rows of numbers.
+func (n *Numbers) Count() (rows int, err error) {
+	for _, err := range n.Data() {
+		if err != nil {
+			return 0, err
+		}
+		rows++
+	}
+	return rows, nil
+}
+
+// Line returns the line of the i-th row of numbers, for a message.
 func (n *Numbers) Line(i int) int {
-	for row := range n.Data() {
-		if i--; i < 0 {
+	for row, err := range n.Data() {
+		if i--; i < 0 || err != nil {
 			return row.Line
 		}
 	}

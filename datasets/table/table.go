@@ -83,7 +83,10 @@ func (t *Table) findSeparator() string {
 	var lines []string
 	for line := range strings.Lines(t.text) {
 		if trimmed := strings.TrimSpace(line); trimmed != "" && !strings.ContainsAny(trimmed[:1], "#%") {
-			lines = append(lines, quoted.ReplaceAllString(strings.Trim(line[:min(len(line), 1<<12)], " \n"), "q"))
+			if line = strings.Trim(line[:min(len(line), 1<<12)], " \n"); strings.Contains(line, `"`) {
+				line = quoted.ReplaceAllString(line, "q")
+			}
+			lines = append(lines, line)
 		}
 		if len(lines) == headSamples {
 			break
@@ -209,12 +212,14 @@ func (t *Table) NumberAt(row Row, column int) (float64, error) {
 // head returns copies of the first rows.
 func (t *Table) head() ([]Row, error) {
 	var rows []Row
+	cells := 0
 	for row, err := range t.Rows() {
 		if err != nil {
 			return nil, err
 		}
 		row.Cells = slices.Clone(row.Cells)
-		if rows = append(rows, row); len(rows) == headSamples {
+		// Fewer wide rows say as much.
+		if rows, cells = append(rows, row), cells+len(row.Cells); len(rows) == headSamples || len(rows) >= 20 && cells > 10_000 {
 			break
 		}
 	}
