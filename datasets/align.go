@@ -23,21 +23,19 @@ type span struct {
 // they mark the changes, and each lasts until the next.
 func extendPoints(spans []span, step float64, warn func(...string)) {
 	var gaps []float64
+	repeats := false
 	for i := 1; i < len(spans); i++ {
 		if spans[i-1].end == spans[i-1].start && spans[i].start > spans[i-1].start {
-			gaps = append(gaps, spans[i].start-spans[i-1].start)
+			gaps, repeats = append(gaps, spans[i].start-spans[i-1].start), repeats || spans[i].stage == spans[i-1].stage
 		}
 	}
 	slices.Sort(gaps)
-	repeats := false
-	for i := 1; i < len(spans); i++ {
-		repeats = repeats || spans[i].stage == spans[i-1].stage
-	}
 	changes := len(gaps) > 0 && gaps[len(gaps)/2] > step+slack && !repeats
 	if changes {
 		warn("its stages have no durations and never repeat, so each is taken to last until the next")
 	} else if len(gaps) > 0 && math.Abs(gaps[0]-step) > slack {
-		step = gaps[0] // the file's own epochs are of another length
+		step = gaps[0]
+		warn(fmt.Sprintf("its stages have no durations and are at least %.6g s apart, so each is taken to last that long; stage_length confirms it", step))
 	}
 	for i := range spans {
 		switch s := &spans[i]; {

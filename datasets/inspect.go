@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/sleepfold/sleepfold/datasets/wfdb"
 )
@@ -53,7 +54,7 @@ func (r *Reader) Inspect(ctx context.Context, file Single) (Inspection, error) {
 	case "signals":
 		err = s.inspectSignals(&in)
 	case "stages":
-		err = s.addStages(s.part)
+		err = s.inspectStages()
 	default:
 		var beats beatSeries
 		beats, err = s.addBeats(Input{Part: s.part, Intervals: s.kind == "intervals"})
@@ -75,6 +76,20 @@ func (r *Reader) Inspect(ctx context.Context, file Single) (Inspection, error) {
 		in.Warnings = append(in.Warnings, strings.TrimPrefix(warning, s.part.Files[0]+": "))
 	}
 	return in, nil
+}
+
+// inspectStages counts times of day from the first, for want of signals to set them against.
+func (s single) inspectStages() error {
+	err := s.addStages(s.part)
+	if !errors.Is(err, errNoStart) {
+		return err
+	}
+	marks, _, err := s.watch(s.part).marks(s.StageCodes)
+	if err != nil {
+		return err
+	}
+	s.start = Moment{Time: time.Unix(0, int64(marks.List[0].Onset*1e9)).UTC()}
+	return s.addStages(s.part)
 }
 
 // countAnnotations shows a sound WFDB file even if it holds neither stages nor

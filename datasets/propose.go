@@ -178,9 +178,9 @@ func (s *scan) probe(family []string) probe {
 }
 
 func (s single) holdsStages() bool {
-	err := s.addStages(s.part)
+	err := s.inspectStages()
 	unknown, ok := errors.AsType[*LabelError](err)
-	return err == nil || ok && len(unknown.Labels) <= maxLabelsShown || errors.Is(err, errNoStart)
+	return err == nil || ok && len(unknown.Labels) <= maxLabelsShown
 }
 
 // findSubjects returns a table of subjects at the top of the folder, if there is one.

@@ -62,7 +62,8 @@ func (r *Reader) openSingle(ctx context.Context, file Single) (single, error) {
 }
 
 func (s *scan) openSingle(name, kind string) (single, error) {
-	v := s.newSurveyor()
+	own := *s // its options may yet be fitted to the file
+	v := own.newSurveyor()
 	if !blob.IsRemote(s.Path) {
 		// Nothing is cached by it, so a local file need not be hashed.
 		v.identify = func(name string) (File, error) {
@@ -131,7 +132,7 @@ func (s *single) classifyTable(o opener) {
 		}
 		return
 	}
-	if _, err := parseCGMH(numbers); err == nil || !numbers.Headed && len(numbers.Header) > cgmhSamples {
+	if _, err := parseCGMH(numbers); err == nil || !numbers.Headed && len(numbers.Header) > cgmhSamples && s.Rate == 0 {
 		cgmh, _ := lookupPreset("cgmh")
 		s.part.Format, s.Options = formatCGMH, s.over(cgmh.options)
 		return
@@ -150,80 +151,4 @@ func (s *single) classifyTable(o opener) {
 	case slices.IsSorted(values):
 		s.kind = "beats"
 	}
-}
-
-// Load reads from one file what a step needs. Each choice is the label of a
-// channel, or ROLE=LABEL; a need without one goes by the usual labels.
-func (r *Reader) Load(ctx context.Context, file Single, needs []Need, choices []string) (*Recording, []string, error) {
-	s, err := r.openSingle(ctx, file)
-	if err != nil {
-		return nil, nil, err
-	}
-	// The copies of some WFDB databases hold the beats but not the signals.
-	if s.part.Format == formatWFDB || s.kind == "stages" && s.part.Format == formatAnnotations {
-		wantsBeats := slices.ContainsFunc(needs, func(need Need) bool { return slices.Contains(need, Beats) })
-		if wantsBeats && len(choices) == 0 && (s.preset.name == "slpdb" || len(s.part.Files) == 1 || s.kind == "stages") {
-			if beats, err := s.openSingle(stem(s.part.Files[0])+".ecg", "beats"); err == nil {
-				s = beats
-			}
-		}
-	}
-	o := s.watch(s.part)
-	switch s.kind {
-	case "stages":
-		return nil, nil, o.blame(cured("it holds stages, not signals; name the recording's signals, or say what it holds with --kind"))
-	case "signals":
-		err = o.withSignals(func(file signalFile) error {
-			if s.Channels = file.choose(needs, choices, s.Channels); len(s.Channels) < len(needs) {
-				return cured("no label says which channel is the %s; give --channel with one of %s", needs[0][len(needs[0])-1], quoteAll(file.names(), ", "))
-			}
-			s.addChannels(o, file)
-			return nil
-		})
-	default:
-		_, err = s.addBeats(Input{Part: s.part, Intervals: s.kind == "intervals"})
-	}
-	if err != nil {
-		return nil, nil, err
-	}
-	source, err := s.Source.ForSignals(needs)
-	if err != nil {
-		return nil, nil, &SettingError{"channel", err}
-	}
-	recording, err := r.readSignals(ctx, source, o.warn)
-	return recording, s.Warnings, err
-}
-
-// choose gives each need a channel: the one chosen, the preset's, the one whose
-// label suggests it, or the only one.
-func (f signalFile) choose(needs []Need, choices []string, preset Channels) Channels {
-	channels, guessed := Channels{}, f.guessChannels()
-	var bare []string
-	for _, choice := range choices {
-		if role, label, ok := strings.Cut(choice, "="); ok {
-			channels[Role(role)] = []string{label}
-		} else {
-			bare = append(bare, choice)
-		}
-	}
-	for _, need := range needs {
-		if slices.ContainsFunc(need, func(role Role) bool { return channels[role] != nil }) {
-			continue
-		}
-		role := need[len(need)-1]
-		known := slices.IndexFunc(need, func(role Role) bool { return preset[role] != nil || guessed[role] != nil })
-		switch {
-		case len(bare) > 0:
-			if i, err := f.find(bare[:1]); err == nil && slices.Contains(need, HeartRate) &&
-				(i == f.guess(HeartRate) || table.Fold(f.channels[i].unit) == "bpm") {
-				role = HeartRate
-			}
-			channels[role], bare = bare[:1], bare[1:]
-		case known >= 0:
-			channels[need[known]] = slices.Concat(preset[need[known]], guessed[need[known]])
-		case len(f.channels) == 1:
-			channels[role] = f.names()
-		}
-	}
-	return channels
 }

@@ -52,6 +52,8 @@ func TestEveryFormOfOneHypnogram(t *testing.T) {
 		{"numbered epochs", "csv", "epoch,stage\n2,W\n3,N1\n5,N2\n6,N2\n7,R\n", ""},
 		{"BIDS", "tsv", "onset\tduration\ttrial_type\tvalue\n30\t30\tSleep stage W\t1\n41\t3\tarousal\t9\n60\t30\tSleep stage 1\t2\n61\tn/a\tn/a\t0\n120\t60\tSleep stage 2\t3\n180\t30\tSleep stage R\t5\n", ""},
 		{"a label a line", "txt", "Night 1\n?\nW\nN1\n?\nN2\nN2\nR\n", ""},
+		{"a label like a heading", "txt", "Sleep stage ?\nSleep stage W\nSleep stage 1\nSleep stage ?\nSleep stage 2\nSleep stage 2\nSleep stage R\n", ""},
+		{"a title like a heading", "txt", "Hypnogram\nStage\n?\nW\nN1\n?\nN2\nN2\nR\n", ""},
 		{"an index, as pandas writes", "csv", ",stage\n0,?\n1,W\n2,N1\n3,\n4,N2\n5,N2\n6,R\n", ""},
 		{"codes", "txt", "9\n5\n3.0\n9\n2\n2\n4\n", "stage_codes: {9: unscored, 5: W, 4: R, 3: N1, 2: n2}"},
 		{"a label for 15 s", "txt", "?\n?\nW\nW\nN1\nN1\n?\n?\nN2\nN2\nN2\nN2\nR\nR\n", "stage_length: 15"},
@@ -106,6 +108,16 @@ func TestStagesInTheSignalsOwnFile(t *testing.T) {
 	if got := fmt.Sprint(stages); got != "[unscored N3 N3]" {
 		t.Errorf("got %s", got)
 	}
+}
+
+func TestTimesOfDayAloneCountFromTheFirst(t *testing.T) {
+	dir := tree{"1.csv": "time,stage\n23:59:40,W\n00:00:10,N1\n", "1.txt": "0\n1\n2\n"}.write(t)
+	in, err := reader.Inspect(t.Context(), datasets.Single{Path: dir + "/1.csv"})
+	if got := fmt.Sprint(in.Start, " ", in.Stages, err); got != "23:59:40 map[W:1 N1:1] <nil>" {
+		t.Errorf("got %s", got)
+	}
+	_, err = scan(t, dir, `beats: "{subject}.txt", stages: "{subject}.csv"`)
+	testenv.WantError(t, err, "the signals have no start time")
 }
 
 func TestUnclearStagesAreRefused(t *testing.T) {

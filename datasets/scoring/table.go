@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 	"strings"
 
@@ -34,12 +33,16 @@ type layout struct {
 	label, onset, duration, end, epoch int
 }
 
+// isHeader must not take the label "Sleep stage ?" for the heading "sleep stage".
+func isHeader(h table.Header) bool {
+	return !slices.ContainsFunc(h, func(heading table.Heading) bool { return strings.HasSuffix(heading.Name, "?") }) &&
+		(h.Find(stageNames...) >= 0 || len(h) > 1 && h.Find(slices.Concat(onsetNames, epochNames)...) >= 0)
+}
+
 // FromTable reads stages with an onset or an epoch's number each, or one label
 // a line. It asks isStage which column holds the stages if the header leaves that open.
 func FromTable(t *table.Table, isStage func(label string) bool) (Marks, error) {
-	header, below, err := t.Under(func(h table.Header) bool {
-		return h.Find(stageNames...) >= 0 || len(h) > 1 && h.Find(slices.Concat(onsetNames, epochNames)...) >= 0
-	})
+	header, below, err := t.Under(isHeader)
 	if err != nil {
 		return Marks{}, err
 	}
@@ -52,6 +55,9 @@ func FromTable(t *table.Table, isStage func(label string) bool) (Marks, error) {
 		if rows = append(rows, row); len(rows) > limits.Annotations {
 			return Marks{}, fmt.Errorf("it has over %d rows, the limit", limits.Annotations)
 		}
+	}
+	if len(header) == 1 && len(rows) > 0 && isHeader(table.Header{{Name: rows[0].Cell(0)}}) {
+		rows = rows[1:] // the first was a title, such as "Hypnogram"
 	}
 	if len(rows) == 0 {
 		return Marks{}, errors.New("it holds no stage")
@@ -80,7 +86,7 @@ func FromTable(t *table.Table, isStage func(label string) bool) (Marks, error) {
 		err = l.readTimed(rows, &marks)
 	case l.epoch >= 0:
 		err = l.readNumbered(rows, &marks)
-	case l.hasNumbers(rows):
+	case l.mayHoldTimes(rows):
 		err = errors.New("it has numbers beside the stages that may be their times, but no column called onset or epoch; rename that column")
 	default:
 		err = l.readSequence(rows, &marks)
@@ -88,9 +94,9 @@ func FromTable(t *table.Table, isStage func(label string) bool) (Marks, error) {
 	return marks, err
 }
 
-// hasNumbers reports whether another column rises from row to row, unevenly. To
+// mayHoldTimes reports whether another column rises from row to row, unevenly. To
 // go by the count of rows would then ignore the times that it may hold.
-func (l layout) hasNumbers(rows []table.Row) bool {
+func (l layout) mayHoldTimes(rows []table.Row) bool {
 	for column := range l.header {
 		values := make([]float64, len(rows))
 		for i, row := range rows {
@@ -146,10 +152,10 @@ func (l *layout) guess(rows []table.Row, isStage func(string) bool, marks *Marks
 		return nil, fmt.Errorf("line %d has %d columns, and no header says what they are, as onset,duration,stage or epoch,stage would", last.Line, len(last.Cells))
 	}
 	// A label that comes again is no title, even if it is unknown.
-	for len(rows) > 1 {
+	for skipped := 0; len(rows) > 1 && skipped < maxTitleLines; skipped++ {
 		first := rows[0].Cell(l.label)
 		if l.onset >= 0 && isNumber(rows[0].Cell(l.onset)) && len(rows[0].Cells) == 3 ||
-			l.onset < 0 && len(rows[0].Cells) == 1 && (isStage(first) || isNumber(first) || len(marks.Warnings) == maxTitleLines ||
+			l.onset < 0 && len(rows[0].Cells) == 1 && (isStage(first) || isNumber(first) ||
 				slices.ContainsFunc(rows[1:], func(row table.Row) bool { return row.Cell(0) == first })) {
 			break
 		}
@@ -162,101 +168,3 @@ func (l *layout) guess(rows []table.Row, isStage func(string) bool, marks *Marks
 }
 
 const maxTitleLines = 20
-
-func (l layout) readSequence(rows []table.Row, marks *Marks) error {
-	marks.Axis = Steps
-	for i, row := range rows {
-		if l.header == nil && len(row.Cells) > 1 {
-			return fmt.Errorf("line %d has %d cells, where the others have one label", row.Line, len(row.Cells))
-		}
-		marks.List = append(marks.List, Mark{Onset: float64(i), Label: row.Cell(l.label), Line: row.Line})
-	}
-	if blank := rows[len(rows)-1].Line - rows[0].Line + 1 - len(rows); blank > 0 {
-		marks.Warnings = append(marks.Warnings, fmt.Sprintf("%d blank lines among the labels are passed over and take no time", blank))
-	}
-	return nil
-}
-
-func (l layout) readNumbered(rows []table.Row, marks *Marks) error {
-	marks.Axis = Steps
-	least := math.Inf(1)
-	for _, row := range rows {
-		number, err := l.NumberAt(row, l.epoch)
-		if err != nil {
-			return err
-		}
-		least = min(least, number)
-		marks.List = append(marks.List, Mark{Onset: number, Label: row.Cell(l.label), Line: row.Line})
-	}
-	if least > 1 {
-		marks.Warnings = append(marks.Warnings, fmt.Sprintf("the first epoch is number %v, and epochs are taken to count from 1", least))
-	}
-	for i := range marks.List {
-		marks.List[i].Onset -= min(least, 1)
-	}
-	return nil
-}
-
-func (l layout) readTimed(rows []table.Row, marks *Marks) error {
-	_, clocked := parseClock(rows[0].Cell(l.onset))
-	previous := math.NaN()
-	// when reads a time, and puts one on the clock on the day nearest after the last.
-	when := func(row table.Row, column int) (float64, error) {
-		if !clocked {
-			return l.seconds(row, column)
-		}
-		time, ok := parseClock(row.Cell(column))
-		if !ok {
-			return 0, fmt.Errorf("line %d, column %d: %.40q is no time of day", row.Line, column+1, row.Cell(column))
-		}
-		if !math.IsNaN(previous) {
-			time = previous + Between(previous, time)
-		}
-		previous = time
-		return time, nil
-	}
-
-	for _, row := range rows {
-		mark := Mark{Label: row.Cell(l.label), Line: row.Line}
-		var err, lengthErr error
-		mark.Onset, err = when(row, l.onset)
-		if l.duration >= 0 {
-			mark.Duration, lengthErr = l.seconds(row, l.duration)
-		} else if l.end >= 0 {
-			mark.Duration, lengthErr = when(row, l.end)
-			mark.Duration -= mark.Onset
-		}
-		if err != nil {
-			return err
-		} else if lengthErr != nil {
-			return lengthErr
-		}
-		if math.IsNaN(mark.Duration) {
-			mark.Duration = 0
-		}
-		marks.List = append(marks.List, mark)
-	}
-
-	switch {
-	case !clocked || l.header.Find("elapsed", "elapsedtime") == l.onset:
-	case marks.List[0].Onset == 0:
-		marks.Warnings = append(marks.Warnings, "its times start at 00:00:00, so they are taken as time since the start and not as times of day")
-	default:
-		marks.Axis = Clock
-	}
-	return nil
-}
-
-// seconds reads a number in the unit of its heading, or hh:mm:ss.
-func (l layout) seconds(row table.Row, column int) (float64, error) {
-	if seconds, ok := parseClock(row.Cell(column)); ok && strings.Count(row.Cell(column), ":") == 2 {
-		return seconds, nil
-	}
-	value, err := l.NumberAt(row, column)
-	if l.header != nil {
-		if unit, ok := l.header[column].Seconds(); ok {
-			value *= unit
-		}
-	}
-	return value, err
-}
