@@ -100,10 +100,11 @@ func (r *Reader) open(ctx context.Context, o Origin, f File) (content, error) {
 	if err != nil || !gzipped(f.Name, c) {
 		return c, o.blame(f.Name, err)
 	}
+	described := f
 	if f.Unpacked == 0 { // its size must be known before memory is spent on it
-		f, err = describe(ctx, f.Name, c, f.SHA256)
+		described, err = describe(ctx, f.Name, c, f.SHA256)
 	}
-	data := make([]byte, f.Unpacked)
+	data := make([]byte, described.Unpacked)
 	if err == nil {
 		var unpacked *gzip.Reader
 		if unpacked, err = gzip.NewReader(c); err == nil {

@@ -102,6 +102,7 @@ func TestSubjectsAndFilters(t *testing.T) {
 		"filter: {where: {sex: f}}, exclude: [08]":    "007:007 08:08(excluded in the spec) 9:9 10:10(sex is not f)",
 		"filter: {min_wake: 0.25, subjects: [9, 10]}": "007:007(not in filter.subjects) 08:08(not in filter.subjects) 9:9 10:10",
 		"filter: {min_wake: 0.3, subjects: [9, 10]}":  "007:007(not in filter.subjects) 08:08(not in filter.subjects) 9:9 10:10(less than 30% wake)",
+		"filter: {where: {sex: 1..2}, subjects: 9}":   "007:007(not in filter.subjects) 08:08(not in filter.subjects) 9:9(sex is no number) 10:10(not in filter.subjects)",
 		"filter: {subjects: 7}":                       `unknown subject "7"`,
 		"filter: {where: {aeg: 1}}":                   `did you mean "age"`,
 	} {

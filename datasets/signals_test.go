@@ -140,7 +140,7 @@ func TestFileChangedAfterTheScanIsRefused(t *testing.T) {
 func TestGzipBombIsRefused(t *testing.T) {
 	// Members may follow each other in one stream.
 	_, err := load(t, datasets.Single{Path: "x.csv.gz"}, strings.Repeat(gzipped(t, strings.Repeat("0", 16<<20)), 65), datasets.ECG)
-	testenv.WantError(t, err, "unpacks to over 1024 MiB")
+	testenv.WantError(t, err, "x.csv.gz: it unpacks to over 1024 MiB")
 }
 
 // FuzzInspect reaches every reader of text, through each kind of file.
