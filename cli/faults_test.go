@@ -106,8 +106,8 @@ func TestAnotherServerSeesOnlyDigests(t *testing.T) {
 	testenv.Must(t, os.Rename(lab.Path("b"), lab.Path("secret")))
 	args := []string{"run", "spec.yaml", "--temporal", server.Address, "--set", "datasets.b.path=secret", "--set", "name=secret"}
 	succeed(t, lab.Dir, args...)
-	testenv.Must(t, os.Truncate(lab.Path("secret/b2.st"), 100))
-	testenv.WantText(t, start(t, lab.Dir, args...).finish(t, exitFailed).stderr.String(), "b2.st: truncated")
+	failing := start(t, lab.Dir, append(args, "--set", "labels={secret: N4, other: W}")...).finish(t, exitFailed)
+	testenv.WantText(t, failing.stderr.String(), "no usable epoch of the class secret")
 
 	c, err := client.Dial(client.Options{HostPort: server.Address})
 	testenv.Must(t, err)
@@ -128,7 +128,7 @@ func TestAnotherServerSeesOnlyDigests(t *testing.T) {
 		}
 	}
 	testenv.WantText(t, history.String(), "RunBatch", "a task failed")
-	for _, detail := range []string{"secret", "b/b2", "truncated", "heart-persistence"} {
+	for _, detail := range []string{"secret", "b/b2", "usable", "heart-persistence"} {
 		if strings.Contains(history.String(), detail) {
 			t.Errorf("%q is in the history", detail)
 		}
