@@ -11,7 +11,6 @@ import (
 	"github.com/sleepfold/sleepfold/features"
 	"github.com/sleepfold/sleepfold/internal/config"
 	"github.com/sleepfold/sleepfold/internal/suggest"
-	"github.com/sleepfold/sleepfold/method"
 	"github.com/sleepfold/sleepfold/report"
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
@@ -42,18 +41,11 @@ func (a *app) extractCommand() *cobra.Command {
 			return e.events(command.Context(), args[0])
 		}
 		if _, err := features.Steps.Lookup(args[0]); err != nil {
-			return config.Position{Source: "STEP"}.Wrap(suggest.Unknown("step", args[0], append(names(features.Steps), names(features.Detectors)...)))
+			return config.Position{Source: "STEP"}.Wrap(suggest.Unknown("step", args[0], append(features.Steps.Names(), features.Detectors.Names()...)))
 		}
 		return e.features(command.Context(), args[0])
 	}
 	return command
-}
-
-func names[T any](registry *method.Registry[T]) (all []string) {
-	for _, definition := range registry.All() {
-		all = append(all, definition.Name)
-	}
-	return all
 }
 
 // fileFlags say of one file what a dataset's keys say of all.

@@ -22,19 +22,19 @@ var starterText string
 
 var starterSpec = template.Must(template.New("starter").Funcs(template.FuncMap{
 	"quote": quote,
-	"list":  func(texts []string) string { return "[" + strings.Join(mapStrings(texts, quote), ", ") + "]" },
+	"list":  quoteList,
 	"codes": datasets.CodesToWrite,
 }).Parse(starterText))
 
 // quote makes any text one YAML value with no variable in it.
 func quote(text string) string { return strconv.Quote(strings.ReplaceAll(text, "$", "$$")) }
 
-func mapStrings(texts []string, change func(string) string) []string {
-	changed := make([]string, len(texts))
+func quoteList(texts []string) string {
+	quoted := make([]string, len(texts))
 	for i, text := range texts {
-		changed[i] = change(text)
+		quoted[i] = quote(text)
 	}
-	return changed
+	return "[" + strings.Join(quoted, ", ") + "]"
 }
 
 // starter is what the template is filled with.

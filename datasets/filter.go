@@ -66,11 +66,10 @@ func (f Filter) byAttribute(found []candidate, filesRead bool) error {
 		}
 		for i := range found {
 			value, has := found[i].Attributes[name]
-			_, isNumber := parseNumber(value)
 			switch meets := slices.ContainsFunc(f.Where[written], func(condition string) bool {
 				return inRange(condition, value) || sameValue(condition, value)
 			}); {
-			case has && !meets && !isNumber && strings.Contains(f.Where[written][0], "..") && found[i].Skip == "":
+			case has && !meets && !isNumber(value) && strings.Contains(f.Where[written][0], "..") && found[i].Skip == "":
 				found[i].leaveOut(name + " is no number")
 				found[i].Warnings = []string{fmt.Sprintf("%s: its %s is %q, which no range can hold, so it is skipped", found[i].Name, name, value)}
 			case has && !meets:

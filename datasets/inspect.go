@@ -3,6 +3,7 @@ package datasets
 import (
 	"context"
 	"errors"
+	"fmt"
 	"math"
 	"slices"
 	"strings"
@@ -101,7 +102,7 @@ func (s single) countAnnotations(in *Inspection, reading error) error {
 	switch {
 	case err != nil || reading == nil:
 		return err
-	case unknown != nil && slices.ContainsFunc(unknown.Labels, func(label string) bool { _, ok := parseNumber(label); return ok }):
+	case unknown != nil && slices.ContainsFunc(unknown.Labels, isNumber):
 		return reading
 	}
 	in.Format = string(formatAnnotations)
@@ -122,7 +123,7 @@ func (s single) inspectSignals(in *Inspection) error {
 				summary.Name = name
 			}
 			if summary.Problem != "" {
-				o.warn("the channel " + quoteAll([]string{name}, "") + " cannot be read, as " + summary.Problem)
+				o.warn(fmt.Sprintf("the channel %q cannot be read, as %s", name, summary.Problem))
 			}
 			in.Channels = append(in.Channels, summary)
 		}

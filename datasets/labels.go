@@ -36,7 +36,7 @@ func (e *LabelError) Error() string {
 func CodesToWrite(labels []string) string {
 	entries := make([]string, len(labels))
 	for i, label := range labels {
-		if _, isNumber := parseNumber(label); !isNumber || strings.Contains(label, ",") {
+		if !isNumber(label) || strings.Contains(label, ",") {
 			label = strconv.Quote(label)
 		}
 		entries[i] = label + ": STAGE"
@@ -103,11 +103,10 @@ func judgeUnknown(unknown []scoring.Mark, known []span, mixed bool, step float64
 	var ignored []string
 	seen := map[string]bool{}
 	for _, mark := range unknown {
-		_, isNumber := parseNumber(mark.Label)
 		lasting := mark.Duration > 0 && math.Mod(mark.Duration, step) == 0
 		switch {
 		case seen[mark.Label]:
-		case !mixed || strings.HasPrefix(table.Fold(mark.Label), "sleepstage") || !namesNREM && (isNumber || lasting):
+		case !mixed || strings.HasPrefix(table.Fold(mark.Label), "sleepstage") || !namesNREM && (isNumber(mark.Label) || lasting):
 			refusal = cmp.Or(refusal, &LabelError{place: place(mark)})
 			refusal.Labels, seen[mark.Label] = append(refusal.Labels, mark.Label), true
 		case lasting:

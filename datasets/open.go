@@ -27,6 +27,10 @@ func inMemory(data []byte) content {
 	return content{io.NewSectionReader(bytes.NewReader(data), 0, int64(len(data))), func() error { return nil }}
 }
 
+func fromCopy(local *store.Copy) content {
+	return content{io.NewSectionReader(local, 0, local.Size), local.Close}
+}
+
 func (c content) head(n int) []byte {
 	head := make([]byte, n)
 	n, _ = c.ReadAt(head, 0)
@@ -59,7 +63,7 @@ func (r *Reader) fetch(ctx context.Context, o Origin, name string) (content, blo
 		if err != nil {
 			return content{}, info, store.Digest{}, err
 		}
-		return content{io.NewSectionReader(local, 0, local.Size), local.Close}, info, local.Digest, nil
+		return fromCopy(local), info, local.Digest, nil
 	}
 
 	if info, err = bucket.Stat(ctx, name); err != nil {
@@ -118,7 +122,7 @@ func (r *Reader) openPacked(ctx context.Context, o Origin, f File) (content, err
 	promised := f.SHA256 != store.Digest{}
 	if promised && blob.IsRemote(o.Path) {
 		if local, ok := r.cache.Open(f.SHA256); ok {
-			return content{io.NewSectionReader(local, 0, local.Size), local.Close}, nil
+			return fromCopy(local), nil
 		}
 	}
 	c, info, digest, err := r.fetch(ctx, o, f.Name)

@@ -145,7 +145,7 @@ func (r *Reader) readSignals(ctx context.Context, source Source, warn func(...st
 			return nil, err
 		}
 	}
-	recording.Epochs = int(max((duration-grid.Offset)/grid.Length+1e-6, 0))
+	recording.Epochs = grid.epochs(duration)
 	return recording, nil
 }
 

@@ -43,6 +43,9 @@ type Grid struct {
 	Offset float64 `json:"offset,omitempty"`
 }
 
+// epochs returns the number of whole epochs in signals of that many seconds.
+func (g Grid) epochs(duration float64) int { return int(max((duration-g.Offset)/g.Length+1e-6, 0)) }
+
 // Part is one file, with those that it cannot be read without.
 type Part struct {
 	Format Format   `json:"format"`

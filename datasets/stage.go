@@ -101,6 +101,11 @@ func sameValue(a, b string) bool {
 	return xOK && yOK && x == y || strings.EqualFold(a, b)
 }
 
+func isNumber(text string) bool {
+	_, ok := parseNumber(text)
+	return ok
+}
+
 func parseNumber(text string) (float64, bool) {
 	value, err := strconv.ParseFloat(strings.Replace(strings.TrimSpace(text), ",", ".", 1), 64)
 	return value, err == nil && !math.IsNaN(value)

@@ -251,8 +251,7 @@ func (v *surveyor) addStages(part Part) error {
 	if offset := v.Source.Grid.Offset; offset != 0 {
 		o.warn(fmt.Sprintf("its epochs start %g s off the signals' own, so the signals are cut there", offset))
 	}
-	epochs := int((v.Duration-v.Source.Grid.Offset)/v.EpochLength + 1e-6)
-	if late := hypnogram[min(max(epochs, 0), len(hypnogram)):].Counts().Scored(); late > 1 && v.Duration > 0 {
+	if late := hypnogram[min(v.Source.Grid.epochs(v.Duration), len(hypnogram)):].Counts().Scored(); late > 1 && v.Duration > 0 {
 		o.warn(fmt.Sprintf("%d scored epochs lie after the signals end, at %.6g s; check that the files belong together, and stage_length", late, v.Duration))
 	}
 	return nil

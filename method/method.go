@@ -104,13 +104,20 @@ func (r *Registry[T]) All() []Definition[T] {
 	})
 }
 
+// Names returns the names of the methods, in order.
+func (r *Registry[T]) Names() []string {
+	r.mu.RLock()
+	defer r.mu.RUnlock()
+	return slices.Sorted(maps.Keys(r.definitions))
+}
+
 // Lookup returns the method called name. Its error offers the nearest name.
 func (r *Registry[T]) Lookup(name string) (Definition[T], error) {
 	r.mu.RLock()
-	defer r.mu.RUnlock()
 	d, ok := r.definitions[strings.ToLower(name)]
+	r.mu.RUnlock()
 	if !ok {
-		return d, suggest.Unknown(r.kind, name, slices.Sorted(maps.Keys(r.definitions)))
+		return d, suggest.Unknown(r.kind, name, r.Names())
 	}
 	return d, nil
 }

@@ -110,8 +110,11 @@ func Recall[T any](c *Cache, key Key) (note T, ok bool) {
 
 // Remember keeps a note on something that is costly to find out.
 func Remember[T any](c *Cache, key Key, note T) {
+	if c == nil {
+		return
+	}
 	data, err := seal(note)
-	if c == nil || err != nil {
+	if err != nil {
 		return
 	}
 	file, err := c.createPartial()

@@ -24,9 +24,6 @@ type Annotation struct {
 	Text            string
 }
 
-// Annotated reports whether the file has a signal for annotations.
-func (f *File) Annotated() bool { return len(f.notes) > 0 }
-
 // Annotations returns all annotations, in order of onset.
 func (f *File) Annotations() ([]Annotation, error) {
 	var all []Annotation
