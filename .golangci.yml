@@ -54,7 +54,9 @@ linters:
           deny: *module
           allow:
             - github.com/sleepfold/sleepfold/activities
+            - github.com/sleepfold/sleepfold/datasets$
             - github.com/sleepfold/sleepfold/experiments$
+            - github.com/sleepfold/sleepfold/method
             - github.com/sleepfold/sleepfold/store
             - github.com/sleepfold/sleepfold/workflows
         workflows:
@@ -77,6 +79,7 @@ linters:
             - github.com/sleepfold/sleepfold/features
             - github.com/sleepfold/sleepfold/internal
             - github.com/sleepfold/sleepfold/learn
+            - github.com/sleepfold/sleepfold/method
             - github.com/sleepfold/sleepfold/stats
             - github.com/sleepfold/sleepfold/store
         experiments:
@@ -100,6 +103,8 @@ linters:
             - github.com/sleepfold/sleepfold/datasets$
             - github.com/sleepfold/sleepfold/dsp
             - github.com/sleepfold/sleepfold/features
+            - github.com/sleepfold/sleepfold/internal/limits
+            - github.com/sleepfold/sleepfold/internal/program
             - github.com/sleepfold/sleepfold/learn
             - github.com/sleepfold/sleepfold/method
             - github.com/sleepfold/sleepfold/stats
@@ -112,8 +117,16 @@ linters:
             - github.com/sleepfold/sleepfold/datasets
             - github.com/sleepfold/sleepfold/internal
             - github.com/sleepfold/sleepfold/store
+        registry:
+          files: ["${config-path}/method/**", "${config-path}/internal/program/**", "!$test"]
+          list-mode: lax
+          deny: *module
+          allow:
+            - github.com/sleepfold/sleepfold/internal
+            - github.com/sleepfold/sleepfold/method
+            - github.com/sleepfold/sleepfold/store
         base:
-          files: ["${config-path}/store/**", "${config-path}/method/**", "${config-path}/internal/**", "!${config-path}/internal/builtin/**", "!${config-path}/internal/fixture/**", "!$test"]
+          files: ["${config-path}/store/**", "${config-path}/internal/**", "!${config-path}/internal/program/**", "!${config-path}/internal/builtin/**", "!${config-path}/internal/fixture/**", "!$test"]
           list-mode: lax
           deny: *module
           allow: [github.com/sleepfold/sleepfold/internal]

@@ -4,29 +4,67 @@ package activities
 
 import (
 	"context"
-	"errors"
-	"fmt"
-	"runtime/debug"
+	"sync"
 	"time"
 
 	"github.com/sleepfold/sleepfold/datasets"
 	"github.com/sleepfold/sleepfold/experiments"
 	"github.com/sleepfold/sleepfold/store"
-	"go.temporal.io/sdk/activity"
 )
-
-// heartbeatInterval must stay well below the workflow's heartbeat timeout.
-const heartbeatInterval = 2 * time.Second
 
 // Activities are the activities of a worker on one store.
 type Activities struct {
 	Store  *store.Store
 	Reader *datasets.Reader
+	// Worker says what this worker is and may do. It does no other task.
+	Worker experiments.Worker
+	// Room is shared out among the tasks under way.
+	Room *Room
+	// Once Draining is closed, tasks that have not begun go to other workers.
+	// Once Halting is, so do those under way.
+	Draining, Halting <-chan struct{}
+	// Observe, if set, is told what becomes of each task.
+	Observe func(Event)
+
+	unmetSince sync.Map // for each lack, when no worker was first seen to make up for it
+}
+
+// Outcome is what became of a task on this worker.
+type Outcome string
+
+// The outcomes of a task.
+const (
+	Computed Outcome = "computed"
+	Cached   Outcome = "cached"
+	Failed   Outcome = "failed"
+	Declined Outcome = "declined" // left to a worker that has what it needs
+	Delayed  Outcome = "delayed"  // by a fault that may pass
+)
+
+// Event tells of one task, or of a whole batch if Task is empty.
+type Event struct {
+	Run     string
+	Phase   experiments.Phase
+	Task    string
+	Outcome Outcome
+	Took    time.Duration
+	Err     error
+}
+
+// Order is what every activity is told.
+type Order struct {
+	Attempt store.Digest
+	// Shared is set if there may be other workers to turn to.
+	Shared bool
+	// Silence is how long a worker may go unheard before its work is given away.
+	Silence time.Duration
+	// Patience is how long to wait for a disk or a server to mend.
+	Patience time.Duration
 }
 
 // PageRequest asks for a part of a schedule.
 type PageRequest struct {
-	Schedule    store.Digest
+	Order
 	From, Limit int
 }
 
@@ -37,90 +75,54 @@ type Page struct {
 }
 
 // ReadSchedule returns a part of a schedule, the whole of which may not fit a payload.
-func (a *Activities) ReadSchedule(ctx context.Context, request PageRequest) (Page, error) {
-	schedule, err := store.GetJSON[experiments.Schedule](ctx, a.Store, request.Schedule)
-	if err != nil {
-		return Page{}, a.conceal(ctx, err)
-	}
-	rest := schedule.Batches[min(request.From, len(schedule.Batches)):]
-	return Page{Batches: rest[:min(request.Limit, len(rest))], More: len(rest) > request.Limit}, nil
+func (a *Activities) ReadSchedule(ctx context.Context, request PageRequest) (page Page, err error) {
+	err = a.takeTurn(ctx, request.Order, func(ctx context.Context, t *turn) error {
+		schedule, err := store.GetJSON[experiments.Schedule](ctx, a.Store, t.attempt.Schedule)
+		rest := schedule.Batches[min(request.From, len(schedule.Batches)):]
+		page = Page{Batches: rest[:min(request.Limit, len(rest))], More: len(rest) > request.Limit}
+		return err
+	})
+	return page, err
+}
+
+// BatchRequest asks for a batch to be done.
+type BatchRequest struct {
+	Order
+	Batch experiments.BatchRef
 }
 
 // RunBatch does those tasks of a stored batch that are not done yet.
-func (a *Activities) RunBatch(ctx context.Context, digest store.Digest) error {
-	beating, stop := context.WithCancel(ctx)
-	defer stop()
-	go heartbeat(beating)
-
-	batch, err := store.GetJSON[experiments.Batch](ctx, a.Store, digest)
-	if err != nil {
-		return a.conceal(ctx, err)
-	}
-	for _, task := range batch.Tasks {
-		if err := a.run(ctx, task); err != nil {
-			return a.conceal(ctx, fmt.Errorf("%s: %w", task.Title, err))
-		}
-	}
-	return nil
-}
-
-// heartbeat shows that the worker lives, and is how news of a cancellation arrives.
-func heartbeat(ctx context.Context) {
-	ticks := time.Tick(heartbeatInterval)
-	for {
-		select {
-		case <-ctx.Done():
-			return
-		case <-ticks:
-			activity.RecordHeartbeat(ctx)
-		}
-	}
-}
-
-func (a *Activities) run(ctx context.Context, task experiments.Task) error {
-	key := task.Key()
-	// An earlier attempt or another run may have got here first.
-	if _, err := a.Store.Verify(ctx, key); !errors.Is(err, store.ErrMiss) {
-		return err
-	}
-	outputs, err := a.compute(ctx, task)
-	if err != nil {
-		return err
-	}
-
-	// The entry goes last: once it exists, so does all that it names.
-	entry := store.Entry{Key: key}
-	for _, output := range outputs {
-		digest, err := a.Store.Put(ctx, output.data)
+func (a *Activities) RunBatch(ctx context.Context, request BatchRequest) error {
+	return a.takeTurn(ctx, request.Order, func(ctx context.Context, t *turn) error {
+		batch, err := store.GetStrictJSON[experiments.Batch](ctx, a.Store, request.Batch.Digest)
 		if err != nil {
 			return err
 		}
-		entry.Outputs = append(entry.Outputs, store.Output{Name: output.name, Digest: digest, Size: int64(len(output.data))})
-	}
-	if entry.Build, err = store.PutJSON(ctx, a.Store, experiments.ThisBuild()); err != nil {
-		return err
-	}
-	return a.Store.Commit(ctx, entry)
-}
-
-type output struct {
-	name string
-	data []byte
-}
-
-func (a *Activities) compute(ctx context.Context, task experiments.Task) (outputs []output, err error) {
-	defer func() {
-		if cause := recover(); cause != nil {
-			err = fmt.Errorf("the step has a bug and panicked: %v\n%s", cause, debug.Stack())
+		if err := a.Store.Undisturbed(ctx, func() error { return t.runBatch(ctx, batch) }); err != nil {
+			return err
 		}
-	}()
-	switch {
-	case task.Stages != nil:
-		return a.readStages(ctx, *task.Stages)
-	case task.Features != nil:
-		return a.extract(ctx, *task.Features)
-	case task.Fit != nil:
-		return a.fit(ctx, *task.Fit)
-	}
-	return nil, errors.New("the task is of a kind that this program does not know; use one build throughout")
+		return t.attempt.MarkDone(ctx, request.Batch)
+	})
+}
+
+// Finish stores the record of the run.
+func (a *Activities) Finish(ctx context.Context, order Order) error {
+	return a.takeTurn(ctx, order, func(ctx context.Context, t *turn) error { return t.attempt.Finish(ctx) })
+}
+
+// AbandonRequest says why an attempt cannot go on.
+type AbandonRequest struct {
+	Order
+	Reason Reason
+}
+
+// Abandon logs that the attempt has failed.
+func (a *Activities) Abandon(ctx context.Context, request AbandonRequest) error {
+	return a.takeTurn(ctx, request.Order, func(ctx context.Context, t *turn) error {
+		message, err := request.Reason.Reveal(ctx, t.attempt.Board)
+		if err != nil {
+			return err
+		}
+		return t.attempt.End(ctx, experiments.Run{State: experiments.Failed, Error: message})
+	})
 }

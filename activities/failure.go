@@ -4,60 +4,104 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io/fs"
+	"slices"
 	"syscall"
+	"time"
 
+	"github.com/sleepfold/sleepfold/experiments"
 	"github.com/sleepfold/sleepfold/internal/blob"
 	"github.com/sleepfold/sleepfold/store"
 	"go.temporal.io/sdk/temporal"
 )
 
-const failureType = "TaskFailure"
+// The types of the errors that Temporal sees.
+const (
+	failureType  = "Failure"
+	endedType    = "Ended"
+	handBackType = "HandBack"
+)
 
-// conceal turns err into an error for Temporal. A message may name files and
-// subjects, so it goes to the store, and only its digest into the history.
-func (a *Activities) conceal(ctx context.Context, err error) error {
-	if ctx.Err() != nil {
-		return ctx.Err()
-	}
-	if errors.Is(err, store.ErrMiss) {
-		err = fmt.Errorf("%w; run the command again, which recomputes it", err)
-	}
-	options := temporal.ApplicationErrorOptions{NonRetryable: !transient(err)}
-	digest, storeErr := a.Store.Put(ctx, []byte(err.Error()))
-	if storeErr != nil {
-		// The store's own error may name a path, but its kind names nothing.
-		cause := "it is unavailable or refuses"
-		if errno, ok := errors.AsType[syscall.Errno](storeErr); ok {
-			cause = errno.Error()
-		}
-		message := fmt.Sprintf("cannot write to the store (%s); check its free space and permissions, then run the command again", cause)
-		return temporal.NewApplicationErrorWithOptions(message, failureType, options)
-	}
-	options.Details = append(options.Details, digest)
-	return temporal.NewApplicationErrorWithOptions("a task failed", failureType, options)
+// Reason is why an attempt cannot go on. The full text may name files and
+// subjects, so it is a notice in the store, and Temporal has only its name.
+type Reason struct {
+	Notice experiments.NoticeID
+	// Plain stands in where the store could not take the notice.
+	Plain string
 }
 
-// transient reports whether another attempt may fare better. That is so when
-// the system or a server refused something, and never for bad input.
+// ReasonOf returns the reason in the error of an activity or its workflow.
+func ReasonOf(err error) Reason {
+	var reason Reason
+	if failure, ok := errors.AsType[*temporal.ApplicationError](err); ok && failure.Type() == failureType && failure.Details(&reason) == nil {
+		return reason
+	}
+	return Reason{Plain: fmt.Sprintf("the run was ended on the Temporal server (%v); run the command again", err)}
+}
+
+// HasEnded reports whether an activity found its attempt cancelled or otherwise over.
+func HasEnded(err error) bool {
+	failure, ok := errors.AsType[*temporal.ApplicationError](err)
+	return ok && failure.Type() == endedType
+}
+
+// Reveal returns the reason in full, if the store has it.
+func (r Reason) Reveal(ctx context.Context, board experiments.Board) (string, error) {
+	if r.Notice == "" {
+		return r.Plain, nil
+	}
+	notice, posted, err := board.Notice(ctx, r.Notice)
+	if !posted {
+		return r.Plain, err
+	}
+	return notice.String(), nil
+}
+
+// taskFailure is the error of a task whose notice is posted.
+type taskFailure struct{ notice experiments.NoticeID }
+
+func (taskFailure) Error() string { return "a task failed" }
+
+// verdict turns the error of a turn into one for Temporal.
+func (t *turn) verdict(ctx context.Context, err error) error {
+	failure, posted := errors.AsType[taskFailure](err)
+	reason := Reason{failure.notice, failure.Error()}
+	switch {
+	case err == nil:
+		return nil
+	case errors.Is(err, errEnded) || errors.Is(context.Cause(ctx), errEnded):
+		return temporal.NewNonRetryableApplicationError(errEnded.Error(), endedType, nil)
+	case errors.Is(err, errHandBack) || ctx.Err() != nil:
+		return temporal.NewApplicationErrorWithOptions(errHandBack.Error(), handBackType, temporal.ApplicationErrorOptions{NextRetryDelay: 100 * time.Millisecond})
+	case !posted:
+		t.observe(Event{Outcome: Failed, Err: err})
+		reason.Notice = experiments.CauseID
+		if err := t.board.Post(ctx, reason.Notice, experiments.Notice{Worker: t.Worker.Name, Cause: err.Error()}); err != nil {
+			reason = Reason{Plain: nameless(err) + "; mend that, then run the command again"}
+		}
+	}
+	return temporal.NewNonRetryableApplicationError(reason.Plain, failureType, nil, reason)
+}
+
+// nameless describes an error of the store by its kind, which names no path.
+func nameless(err error) string {
+	cause := "it refuses"
+	if errno, ok := errors.AsType[syscall.Errno](err); ok {
+		cause = errno.Error()
+	} else if errors.Is(err, blob.ErrUnavailable) {
+		cause = blob.ErrUnavailable.Error()
+	}
+	return fmt.Sprintf("cannot write to the store (%s)", cause)
+}
+
+// passing are the system's errors that time, or someone's clearing up, may mend.
+var passing = []error{
+	syscall.ENOSPC, syscall.EDQUOT, syscall.EIO, syscall.ESTALE, syscall.ETIMEDOUT, syscall.ENOTCONN, syscall.EHOSTDOWN,
+	syscall.EMFILE, syscall.ENFILE, syscall.ENOMEM, syscall.EAGAIN,
+	blob.ErrUnavailable, store.ErrNewer,
+}
+
+// transient reports whether a later try or another worker may fare better,
+// which for bad input is never so.
 func transient(err error) bool {
-	errno, fromSystem := errors.AsType[syscall.Errno](err)
-	return errors.Is(err, blob.ErrUnavailable) || fromSystem && !errors.Is(errno, fs.ErrNotExist) && !errors.Is(errno, fs.ErrPermission)
-}
-
-// Reveal returns the message that an activity kept out of err, if one did.
-func Reveal(ctx context.Context, s *store.Store, err error) (message string, ok bool) {
-	for ; err != nil; err = errors.Unwrap(err) {
-		failure, isApplication := errors.AsType[*temporal.ApplicationError](err)
-		if !isApplication || failure.Type() != failureType {
-			continue
-		}
-		var digest store.Digest
-		if failure.Details(&digest) != nil {
-			return failure.Message(), true
-		}
-		stored, err := s.Get(ctx, digest)
-		return string(stored), err == nil
-	}
-	return "", false
+	return slices.ContainsFunc(passing, func(kind error) bool { return errors.Is(err, kind) })
 }

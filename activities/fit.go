@@ -18,32 +18,23 @@ import (
 
 // fitting is one fit under way.
 type fitting struct {
-	*Activities
-	task  experiments.FitTask
-	split experiments.Split
+	inputs *inputs
+	task   experiments.FitTask
+	split  experiments.Split
 
-	// loaded holds the training recordings, scaled, for a scheme that scores them too.
-	loaded     map[store.Digest]samples
 	model      experiments.Model
 	evaluation experiments.Evaluation
 }
 
-func (a *Activities) fit(ctx context.Context, task experiments.FitTask) ([]output, error) {
-	if task.Version != experiments.FitVersion {
-		return nil, fmt.Errorf("the task needs version %d of fitting, and this program has version %d; use one build throughout",
-			task.Version, experiments.FitVersion)
-	}
-	split, err := a.Store.Get(ctx, task.Split)
+func fit(ctx context.Context, in *inputs, task experiments.FitTask) ([]output, error) {
+	split, err := in.split(ctx, task.Split)
 	if err != nil {
 		return nil, err
 	}
-	f := fitting{Activities: a, task: task, loaded: map[store.Digest]samples{}}
-	if err := json.Unmarshal(split, &f.split); err != nil {
-		return nil, err
-	}
+	f := fitting{inputs: in, task: task, split: split.Split}
 	f.evaluation.Format = store.Format
 	f.model = experiments.Model{
-		Format: store.Format, Classes: task.Classes, Features: f.split.Features, Normalize: task.Normalize, Model: task.Model,
+		Format: store.Format, Classes: task.Classes, Features: f.split.Features, Normalize: task.Normalize, Model: task.Model.Keyed(),
 	}
 
 	// No test recording is opened until the model is final.
@@ -59,10 +50,10 @@ func (a *Activities) fit(ctx context.Context, task experiments.FitTask) ([]outpu
 	predictions, predictionsErr := experiments.EncodePredictions(task.Classes.Names(), predicted)
 	evaluation, evaluationErr := json.Marshal(f.evaluation)
 	return []output{
-		{experiments.OutputSplit, split},
-		{experiments.OutputModel, model},
-		{experiments.OutputPredictions, predictions},
-		{experiments.OutputEvaluation, evaluation},
+		{name: experiments.OutputSplit, data: split.data, stored: true},
+		{name: experiments.OutputModel, data: model},
+		{name: experiments.OutputPredictions, data: predictions},
+		{name: experiments.OutputEvaluation, data: evaluation},
 	}, errors.Join(modelErr, predictionsErr, evaluationErr)
 }
 
@@ -73,26 +64,25 @@ func (f *fitting) train(ctx context.Context) (learn.Model, error) {
 	if err != nil {
 		return nil, err
 	}
-	training := learn.Training{Classes: len(f.task.Classes), Random: f.stream("model")}
+	training := learn.Training{Classes: len(f.task.Classes), ClassNames: f.task.Classes.Names(), Random: f.stream("model")}
 	var series []learn.Series
 	for _, member := range f.split.Train {
 		s, err := f.load(ctx, member)
 		if err != nil {
 			return nil, err
 		}
-		f.loaded[member.Recording] = s
 		training.Recordings, series = append(training.Recordings, s.Labelled), append(series, s.Series)
 	}
+	training.Columns = f.model.Columns
 	f.evaluation.Available = learn.CountClasses(training.Classes, training.Recordings)
 	if err := f.checkClasses(); err != nil {
 		return nil, err
 	}
 	if f.task.Normalize == spec.NormalizeTraining {
-		scaler := learn.FitScaler(len(f.model.Columns), series...)
-		for _, s := range series {
-			scaler.Apply(s)
+		f.model.Scaler = new(learn.FitScaler(len(f.model.Columns), series...))
+		for i, s := range series {
+			training.Recordings[i].Series = f.scaled(s)
 		}
-		f.model.Scaler = &scaler
 	}
 	f.evaluation.Trained = f.task.Balance.Apply(training.Classes, training.Recordings, f.stream("balance"))
 
@@ -108,33 +98,34 @@ func (f *fitting) train(ctx context.Context) (learn.Model, error) {
 }
 
 func (f *fitting) test(ctx context.Context, model learn.Model) ([]experiments.Predicted, error) {
-	var predicted []experiments.Predicted
-	for _, member := range f.split.Test {
-		s, known := f.loaded[member.Recording]
+	tested, series := make([]samples, len(f.split.Test)), make([]learn.Series, len(f.split.Test))
+	for i, member := range f.split.Test {
 		var err error
-		if !known {
-			if s, err = f.load(ctx, member); err != nil {
-				return nil, err
-			}
-		}
-		prediction, err := model.Predict(ctx, s.Series)
-		if err != nil {
+		if tested[i], err = f.load(ctx, member); err != nil {
 			return nil, err
 		}
+		series[i] = f.scaled(tested[i].Series)
+	}
+	predictions, err := learn.PredictAll(ctx, model, series)
+	if err != nil {
+		return nil, err
+	}
+	var predicted []experiments.Predicted
+	for i, s := range tested {
+		recording, prediction := f.split.Test[i].Recording, predictions[i]
 		confusion := stats.NewConfusion(len(f.task.Classes))
 		confusion.Count(s.Classes, prediction.Classes)
 		f.evaluation.Recordings = append(f.evaluation.Recordings, experiments.Score{
-			Recording: member.Recording, Confusion: confusion, Dropped: s.dropped,
+			Recording: recording, Confusion: confusion, Dropped: s.dropped,
 			AUC: experiments.Figure(stats.MacroAUC(s.Classes, prediction.Scores)),
 		})
-		predicted = append(predicted, experiments.Predicted{Recording: member.Recording, Epochs: s.Epochs, Truth: s.Classes, Prediction: prediction})
+		predicted = append(predicted, experiments.Predicted{Recording: recording, Epochs: s.Epochs, Truth: s.Classes, Prediction: prediction})
 	}
 	return predicted, nil
 }
 
-// load returns a recording's samples, under the training set's scaler once there is one.
 func (f *fitting) load(ctx context.Context, member experiments.Member) (samples, error) {
-	s, err := f.loadSamples(ctx, f.task, f.split, member)
+	s, err := f.inputs.load(ctx, reading{f.split.Features, f.task.Classes, f.task.Normalize == spec.NormalizePerRecording}, member)
 	if err != nil {
 		return samples{}, err
 	}
@@ -143,10 +134,16 @@ func (f *fitting) load(ctx context.Context, member experiments.Member) (samples,
 	} else if !slices.Equal(s.columns, f.model.Columns) {
 		return samples{}, errors.New("the feature steps gave different columns for different recordings; they must give the same for all")
 	}
-	if f.model.Scaler != nil {
-		f.model.Scaler.Apply(s.Series)
-	}
 	return s, nil
+}
+
+// scaled returns a series under the training set's scaler, if there is one.
+func (f *fitting) scaled(s learn.Series) learn.Series {
+	if f.model.Scaler != nil {
+		s.Values = slices.Clone(s.Values) // the next fit reads the same
+		f.model.Scaler.Apply(s)
+	}
+	return s
 }
 
 func (f *fitting) checkClasses() error {

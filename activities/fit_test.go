@@ -9,7 +9,6 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/sleepfold/sleepfold/activities"
 	"github.com/sleepfold/sleepfold/datasets"
 	"github.com/sleepfold/sleepfold/datasets/simulate"
 	"github.com/sleepfold/sleepfold/experiments"
@@ -91,9 +90,8 @@ func TestBadInputFailsOnceAndStaysOutOfTheHistory(t *testing.T) {
 		night.Stages = slices.Repeat(datasets.Hypnogram{datasets.N2}, 10)
 		lab.WriteNight(t, name, night)
 	}
-	err := lab.Execute(t, lab.Plan(t, "seeds=4"))
-	message, _ := activities.Reveal(t.Context(), lab.Store, err)
-	testenv.WantText(t, message, "seed 4, fold 1: ", "no usable epoch of the class wake (wake 0, sleep ")
+	run, err := lab.Execute(t, lab.Plan(t, "seeds=4"), experiments.Manner{})
+	testenv.WantText(t, run.Error, "seed 4, fold 1: ", "no usable epoch of the class wake (wake 0, sleep ")
 	if strings.Contains(err.Error(), "wake") {
 		t.Errorf("Temporal was told: %v", err)
 	}

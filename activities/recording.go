@@ -17,7 +17,7 @@ func (a *Activities) readStages(ctx context.Context, source datasets.Source) ([]
 		return nil, err
 	}
 	data, err := json.Marshal(experiments.Stages{Format: store.Format, Stages: hypnogram})
-	return []output{{experiments.OutputStages, data}}, err
+	return []output{{name: experiments.OutputStages, data: data}}, err
 }
 
 func (a *Activities) extract(ctx context.Context, task experiments.FeaturesTask) ([]output, error) {
@@ -31,5 +31,5 @@ func (a *Activities) extract(ctx context.Context, task experiments.FeaturesTask)
 	}
 	rows, rowsErr := experiments.EncodeFeatures(table)
 	dropped, droppedErr := json.Marshal(experiments.Dropped{Format: store.Format, Dropped: table.Dropped})
-	return []output{{experiments.OutputFeatures, rows}, {experiments.OutputDropped, dropped}}, errors.Join(rowsErr, droppedErr)
+	return []output{{name: experiments.OutputFeatures, data: rows}, {name: experiments.OutputDropped, data: dropped}}, errors.Join(rowsErr, droppedErr)
 }

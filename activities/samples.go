@@ -1,7 +1,6 @@
 package activities
 
 import (
-	"context"
 	"fmt"
 	"slices"
 
@@ -10,7 +9,6 @@ import (
 	"github.com/sleepfold/sleepfold/experiments/spec"
 	"github.com/sleepfold/sleepfold/features"
 	"github.com/sleepfold/sleepfold/learn"
-	"github.com/sleepfold/sleepfold/store"
 )
 
 // samples is the epochs of one recording that a fit can use, and an account of the rest.
@@ -18,47 +16,6 @@ type samples struct {
 	learn.Labelled
 	columns []string
 	dropped []experiments.Loss
-}
-
-// loadSamples joins a recording's stages and features.
-func (a *Activities) loadSamples(ctx context.Context, task experiments.FitTask, split experiments.Split, member experiments.Member) (samples, error) {
-	entry, err := a.Store.Entry(ctx, member.Stages)
-	if err != nil {
-		return samples{}, err
-	}
-	stages, err := store.GetJSON[experiments.Stages](ctx, a.Store, entry.Outputs.Digest(experiments.OutputStages))
-	if err != nil {
-		return samples{}, err
-	}
-	tables := make([]*features.Table, len(member.Features))
-	for i, key := range member.Features {
-		if tables[i], err = a.loadFeatures(ctx, key); err != nil {
-			return samples{}, err
-		}
-		for j := range tables[i].Dropped {
-			drop := &tables[i].Dropped[j]
-			drop.Reason = split.Features[i].Step + ": " + drop.Reason
-		}
-	}
-	return label(join(tables), stages.Stages, task.Classes, task.Normalize == spec.NormalizePerRecording), nil
-}
-
-func (a *Activities) loadFeatures(ctx context.Context, key store.Key) (*features.Table, error) {
-	entry, err := a.Store.Entry(ctx, key)
-	if err != nil {
-		return nil, err
-	}
-	data, err := a.Store.Get(ctx, entry.Outputs.Digest(experiments.OutputFeatures))
-	if err != nil {
-		return nil, err
-	}
-	table, err := experiments.DecodeFeatures(data)
-	if err != nil {
-		return nil, err
-	}
-	dropped, err := store.GetJSON[experiments.Dropped](ctx, a.Store, entry.Outputs.Digest(experiments.OutputDropped))
-	table.Dropped = dropped.Dropped
-	return table, err
 }
 
 // join puts tables side by side. An epoch that any of them dropped is dropped,

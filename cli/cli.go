@@ -46,6 +46,9 @@ type app struct {
 	storeLocation, temporal, cacheDir, cacheSize string
 	cache                                        *store.Cache
 	reader                                       *datasets.Reader
+	connection                                   connection
+	// onInterrupt says what Ctrl-C has left behind.
+	onInterrupt string
 	// parsed is set once the command line is accepted; any earlier error is one of usage.
 	parsed bool
 }
@@ -58,7 +61,7 @@ func (a *app) execute(ctx context.Context, args []string) int {
 	case err == nil:
 		return exitDone
 	case ctx.Err() != nil:
-		a.tell("sleepfold: interrupted; the same command resumes where this one stopped")
+		a.tell("sleepfold: interrupted; %s", cmp.Or(a.onInterrupt, "the same command resumes where this one stopped"))
 		return exitInterrupted
 	case !a.parsed:
 		a.tell("sleepfold: %v\nUsage: %s (see %s --help)", err, command.UseLine(), command.CommandPath())
@@ -87,16 +90,14 @@ func (a *app) rootCommand() *cobra.Command {
 	}
 	root.SetOut(a.stdout)
 	root.SetErr(a.stderr)
-	root.PersistentFlags().StringVar(&a.storeLocation, "store", cmp.Or(a.getenv("SLEEPFOLD_STORE"), ".sleepfold"),
-		"`folder` or s3://BUCKET/PREFIX that holds results and runs [$SLEEPFOLD_STORE]")
-	root.PersistentFlags().StringVar(&a.temporal, "temporal", a.getenv("SLEEPFOLD_TEMPORAL"),
-		"`HOST:PORT` of a Temporal server to use instead of the built-in one [$SLEEPFOLD_TEMPORAL]")
-	root.PersistentFlags().StringVar(&a.cacheDir, "cache", a.getenv("SLEEPFOLD_CACHE"),
-		"`folder` for downloads and digests (default: in the user's cache folder) [$SLEEPFOLD_CACHE]")
-	root.PersistentFlags().StringVar(&a.cacheSize, "cache-size", cmp.Or(a.getenv("SLEEPFOLD_CACHE_SIZE"), "10GB"),
-		"largest `size` of that folder [$SLEEPFOLD_CACHE_SIZE]")
+	flags := root.PersistentFlags()
+	a.stringFlag(flags, &a.storeLocation, "store", ".sleepfold", "`folder` or s3://BUCKET/PREFIX that holds results and runs")
+	a.stringFlag(flags, &a.temporal, "temporal", "", "`HOST:PORT` of a Temporal server whose workers do the tasks (default: this process does)")
+	a.stringFlag(flags, &a.cacheDir, "cache", "", "`folder` for downloads and digests (default: in the user's cache folder)")
+	a.stringFlag(flags, &a.cacheSize, "cache-size", "10GB", "largest `size` of that folder")
 	root.AddCommand(a.demoCommand(), a.initCommand(), a.inspectCommand(), a.planCommand(), a.runCommand(), a.listCommand(),
-		a.resultsCommand(), a.tableCommand(), a.extractCommand(), a.stepsCommand())
+		a.statusCommand(), a.cancelCommand(), a.logsCommand(), a.gcCommand(), a.resultsCommand(), a.tableCommand(),
+		a.extractCommand(), a.stepsCommand(), a.workerCommand(), a.serverCommand(), a.pingCommand())
 	return root
 }
 

@@ -112,7 +112,7 @@ func TestMistakesGiveOneClearMessage(t *testing.T) {
 			p := start(t, lab.Dir, test.args...).finish(t, test.code)
 			log := p.stderr.String()
 			testenv.WantText(t, log, test.want...)
-			if strings.Count("\n"+log, "\nsleepfold: ") != 1 || p.stdout.Len() > 0 || regexp.MustCompile(`(?i)goroutine|\.go:|workflow|activity`).MatchString(log) {
+			if strings.Count("\n"+log, "\nsleepfold: ") != 1 || p.stdout.String() != "" || regexp.MustCompile(`(?i)goroutine|\.go:|workflow|activity`).MatchString(log) {
 				t.Errorf("not one plain message:\n%s%s", &p.stdout, log)
 			}
 		})

@@ -33,7 +33,8 @@ func (a *app) demoCommand() *cobra.Command {
 			"Files that are there already are kept, edits and all.",
 		Args: cobra.MaximumNArgs(1),
 	}
-	overrides := setFlag(command)
+	r := a.runFlags(command)
+	r.brief = true
 	command.RunE = func(command *cobra.Command, args []string) error {
 		dir := append(args, "sleepfold-demo")[0]
 		file := filepath.Join(dir, "demo.yaml")
@@ -41,7 +42,7 @@ func (a *app) demoCommand() *cobra.Command {
 			return fmt.Errorf("cannot write the demo (%w); name a folder that you can write to", err)
 		}
 		a.tell("The simulated nights and their spec are in %s.", dir)
-		if err := a.run(command.Context(), file, *overrides, true); err != nil {
+		if err := r.run(command.Context(), file); err != nil || r.detach {
 			return err
 		}
 		a.tell("\nNext: \"sleepfold table\" for the full tables, \"sleepfold results\" for CSV,\nor edit %s and \"sleepfold run\" it.", file)

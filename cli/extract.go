@@ -11,6 +11,7 @@ import (
 	"github.com/sleepfold/sleepfold/features"
 	"github.com/sleepfold/sleepfold/internal/config"
 	"github.com/sleepfold/sleepfold/internal/suggest"
+	"github.com/sleepfold/sleepfold/method"
 	"github.com/sleepfold/sleepfold/report"
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
@@ -21,6 +22,7 @@ type extraction struct {
 	*app
 	file                *datasets.Single
 	channels, overrides *[]string
+	allowCommands       *bool
 }
 
 func (a *app) extractCommand() *cobra.Command {
@@ -34,7 +36,8 @@ func (a *app) extractCommand() *cobra.Command {
 		Args: cobra.ExactArgs(2),
 	}
 	e := extraction{a, fileFlags(command.Flags()),
-		command.Flags().StringArray("channel", nil, "`label` of the channel to read, or ROLE=LABEL (default: by the usual labels)"), setFlag(command)}
+		command.Flags().StringArray("channel", nil, "`label` of the channel to read, or ROLE=LABEL (default: by the usual labels)"), setFlag(command), new(bool)}
+	a.allowCommandsFlag(command.Flags(), e.allowCommands)
 	command.RunE = func(command *cobra.Command, args []string) error {
 		e.file.Path = args[1]
 		if _, err := features.Detectors.Lookup(args[0]); err == nil {
@@ -69,7 +72,7 @@ func (e extraction) load(ctx context.Context, needs []datasets.Need) (*datasets.
 }
 
 func (e extraction) events(ctx context.Context, name string) error {
-	choice, err := spec.Choose(features.Detectors, name, *e.overrides)
+	choice, err := spec.Choose(features.Detectors, name, *e.overrides, spec.NewScripts("."))
 	if err != nil {
 		return err
 	}
@@ -89,9 +92,15 @@ func (e extraction) events(ctx context.Context, name string) error {
 }
 
 func (e extraction) features(ctx context.Context, name string) error {
-	choice, err := spec.Choose(features.Steps, name, *e.overrides)
+	scripts := spec.NewScripts(".")
+	choice, err := spec.Choose(features.Steps, name, *e.overrides, scripts)
 	if err != nil {
 		return err
+	}
+	if *e.allowCommands {
+		ctx = method.WithPermit(ctx, method.Permit{Fetch: scripts.Fetch, Log: e.stderr})
+	} else if choice.Command {
+		return config.Position{Source: "STEP"}.Wrap(method.ErrNoPermit)
 	}
 	step, err := features.Steps.Open(choice)
 	if err != nil {

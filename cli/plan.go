@@ -64,8 +64,14 @@ func (a *app) plan(ctx context.Context, file string, overrides []string) (*store
 }
 
 func describeRun(record *experiments.Record) string {
-	return fmt.Sprintf("%s (run %s): %s, %s, %s", record.Spec.Name, record.ID,
-		plural(len(record.Recordings), "recording"), plural(len(record.Spec.Variants), "variant"), plural(len(record.Fits), "fit"))
+	variants, fits := plural(len(record.Spec.Variants), "variant"), plural(record.CountFits(), "fit")
+	if record.Spec.Excluded > 0 {
+		variants += fmt.Sprintf(" (%d more excluded)", record.Spec.Excluded)
+	}
+	if record.Spec.Select != nil {
+		fits += fmt.Sprintf(" (%d of them inner)", record.CountFits()-len(record.Fits))
+	}
+	return fmt.Sprintf("%s (run %s): %s, %s, %s", record.Spec.Name, record.ID, plural(len(record.Recordings), "recording"), variants, fits)
 }
 
 func plural(n int, noun string) string {

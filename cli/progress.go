@@ -3,8 +3,8 @@ package cli
 import (
 	"fmt"
 	"io"
-	"math"
 	"os"
+	"slices"
 	"sync"
 	"time"
 
@@ -52,33 +52,40 @@ func newProgress(out io.Writer, counts []experiments.Count) *progress {
 		}
 		p.phases = append(p.phases, phase)
 	}
-	p.update(0)
 	return p
 }
 
-// update takes the number of tasks done, which fill the phases in order.
-func (p *progress) update(done int) {
+// update shows the phases that have begun.
+func (p *progress) update(phases []experiments.PhaseProgress) {
 	now := time.Now()
 	for _, phase := range p.phases {
-		if done < 0 {
-			return
+		reached := 0
+		if i := slices.IndexFunc(phases, func(other experiments.PhaseProgress) bool { return other.Phase == phase.Phase }); i >= 0 {
+			reached = phases[i].Done + phases[i].Failed
 		}
-		reached := min(done, phase.ToDo)
-		done -= phase.ToDo
 		switch moved := phase.reach(reached, now); {
 		case phase.bar != nil:
 			phase.bar.SetCurrent(int64(reached))
 		case moved && (reached == phase.ToDo || now.Sub(phase.printed) >= plainInterval):
 			phase.printed = now
-			_, _ = fmt.Fprintf(p.out, "%s: %s\n", phase.Phase, phase.status(now))
+			p.say(fmt.Sprintf("%s: %s", phase.Phase, phase.status(now)))
+		}
+		if reached < phase.ToDo {
+			return
 		}
 	}
 }
 
-func (p *progress) close(finished bool) {
-	if finished {
-		p.update(math.MaxInt)
+// say prints a line, above the bars if there are any.
+func (p *progress) say(line string) {
+	if p.bars == nil {
+		_, _ = fmt.Fprintln(p.out, line)
+	} else {
+		_, _ = fmt.Fprintln(p.bars, line)
 	}
+}
+
+func (p *progress) close() {
 	if p.bars != nil {
 		_, _ = io.WriteString(p.out, "\r") // back over the ^C that the terminal may have echoed
 		for _, phase := range p.phases {

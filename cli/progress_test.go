@@ -20,9 +20,11 @@ func TestTimeLeftFollowsThePace(t *testing.T) {
 func TestPlainProgressShowsOnlyPhasesWithWork(t *testing.T) {
 	var log strings.Builder
 	p := newProgress(&log, []experiments.Count{{Phase: "stages", Cached: 3}, {Phase: "features", ToDo: 3}, {Phase: "fits", ToDo: 2}})
-	p.update(3)
-	p.update(3)
-	p.close(false)
+	featuresDone := []experiments.PhaseProgress{{Count: experiments.Count{Phase: "features"}, Done: 2, Failed: 1}}
+	p.update(nil)
+	p.update(featuresDone)
+	p.update(featuresDone)
+	p.close()
 	lines := strings.Split(log.String(), "\n")
 	if len(lines) != 4 || lines[0] != "features: 0/3" || !strings.HasPrefix(lines[1], "features: 3/3 in ") || lines[2] != "fits: 0/2" {
 		t.Errorf("got %q", lines)

@@ -4,11 +4,8 @@ import (
 	"context"
 	"fmt"
 	"slices"
-	"strconv"
-	"time"
 
 	"github.com/sleepfold/sleepfold/experiments"
-	"github.com/sleepfold/sleepfold/internal/grid"
 	"github.com/sleepfold/sleepfold/internal/suggest"
 	"github.com/sleepfold/sleepfold/report"
 	"github.com/sleepfold/sleepfold/store"
@@ -16,35 +13,6 @@ import (
 )
 
 const runHelp = "\n\nRUN is an id, a unique prefix of one, a spec's name, or latest (the default)."
-
-func (a *app) listCommand() *cobra.Command {
-	return &cobra.Command{
-		Use:   "list",
-		Short: "List the runs in the store, the latest first",
-		Args:  cobra.NoArgs,
-		RunE: func(command *cobra.Command, _ []string) error {
-			s, err := a.openStore(command.Context())
-			if err != nil {
-				return err
-			}
-			runs, err := experiments.Runs(command.Context(), s)
-			if err != nil {
-				return err
-			}
-			if len(runs) == 0 {
-				a.tell("The store %s holds no run.", s)
-				return nil
-			}
-			rows := [][]string{{"run", "name", "state", "time", "variants", "fits"}}
-			for _, run := range runs {
-				rows = append(rows, []string{
-					run.ID, run.Name, string(run.State), run.Time.Local().Format(time.DateTime), strconv.Itoa(run.Variants), strconv.Itoa(run.Fits),
-				})
-			}
-			return a.print(grid.Format(rows, 4))
-		},
-	}
-}
 
 func (a *app) resultsCommand() *cobra.Command {
 	command := &cobra.Command{
@@ -55,15 +23,24 @@ func (a *app) resultsCommand() *cobra.Command {
 		Args:    cobra.MaximumNArgs(1),
 	}
 	epochs := command.Flags().Bool("epochs", false, "print each epoch's stage, prediction and scores instead")
+	picks := command.Flags().Bool("picks", false, "print the inner scores by which select picked instead")
+	command.MarkFlagsMutuallyExclusive("epochs", "picks")
 	command.RunE = func(command *cobra.Command, args []string) error {
 		s, record, err := a.openRun(command.Context(), args)
 		if err != nil {
 			return err
 		}
-		if note := report.SimulatedNote(record.Spec.Variants); note != "" {
-			a.tell("%s", note)
+		for _, note := range []string{report.SimulatedNote(record.Spec.Variants), report.IncompleteNote(record)} {
+			if note != "" {
+				a.tell("%s", note)
+			}
 		}
-		if *epochs {
+		switch {
+		case *picks && record.Spec.Select == nil:
+			return flagError("picks", fmt.Errorf("run %s picked nothing; add select to its spec and run that", record.ID))
+		case *picks:
+			return report.WritePicks(a.stdout, record)
+		case *epochs:
 			return report.WriteEpochs(command.Context(), a.stdout, s, record)
 		}
 		return report.WriteResults(command.Context(), a.stdout, s, record)
@@ -104,12 +81,17 @@ func (a *app) tableCommand() *cobra.Command {
 	return command
 }
 
-func (a *app) openRun(ctx context.Context, args []string) (*store.Store, *experiments.Record, error) {
+func (a *app) findRun(ctx context.Context, args []string) (*store.Store, experiments.Run, error) {
 	s, err := a.openStore(ctx)
 	if err != nil {
-		return nil, nil, err
+		return nil, experiments.Run{}, err
 	}
 	run, err := experiments.FindRun(ctx, s, append(args, "latest")[0])
+	return s, run, err
+}
+
+func (a *app) openRun(ctx context.Context, args []string) (*store.Store, *experiments.Record, error) {
+	s, run, err := a.findRun(ctx, args)
 	if err != nil {
 		return nil, nil, err
 	}

@@ -1,13 +1,16 @@
 package cli
 
 import (
+	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"strings"
 	"time"
 
-	"github.com/sleepfold/sleepfold/activities"
 	"github.com/sleepfold/sleepfold/experiments"
+	"github.com/sleepfold/sleepfold/internal/config"
+	"github.com/sleepfold/sleepfold/method"
 	"github.com/sleepfold/sleepfold/report"
 	"github.com/sleepfold/sleepfold/store"
 	"github.com/sleepfold/sleepfold/worker"
@@ -15,79 +18,241 @@ import (
 	"github.com/spf13/cobra"
 )
 
-// maxFullTables is the most variants whose tables a run prints in full.
-const maxFullTables = 6
+const (
+	// A run prints the tables of up to maxFullTables variants in full, and of up to maxBriefTables at all.
+	maxFullTables  = 6
+	maxBriefTables = 100
+
+	// Someone sits at a laptop. Nobody may look at a cluster until the morning.
+	localPatience   = 2 * time.Minute
+	clusterPatience = 12 * time.Hour
+)
+
+// running is one use of run or demo.
+type running struct {
+	*app
+	overrides         *[]string
+	detach, keepGoing bool
+	brief             bool
+	timing            worker.Timing
+	work              *worker.Options
+
+	store *store.Store
+}
 
 func (a *app) runCommand() *cobra.Command {
 	command := &cobra.Command{
 		Use:   "run SPEC",
 		Short: "Run or resume an experiment and print its tables",
 		Long: "Run an experiment and print its tables. Only what the store lacks is computed,\n" +
-			"so after an interruption or a change to the spec, just run it again.",
-		Example: "  sleepfold run experiment.yaml\n  sleepfold run experiment.yaml --set seeds=1..5 --set features.center=median",
-		Args:    cobra.ExactArgs(1),
+			"so after an interruption or a change to the spec, just run it again.\n" +
+			"With --temporal, the store's workers do the tasks, and go on if this command stops.",
+		Example: "  sleepfold run experiment.yaml\n  sleepfold run experiment.yaml --set seeds=1..5 --set features.center=median\n" +
+			"  sleepfold run sweep.yaml --temporal 127.0.0.1:7233 --store s3://lab/sleepfold --detach --keep-going",
+		Args: cobra.ExactArgs(1),
 	}
-	overrides := setFlag(command)
-	command.RunE = func(command *cobra.Command, args []string) error {
-		return a.run(command.Context(), args[0], *overrides, false)
-	}
+	r := a.runFlags(command)
+	command.RunE = func(command *cobra.Command, args []string) error { return r.run(command.Context(), args[0]) }
 	return command
 }
 
-func (a *app) run(ctx context.Context, file string, overrides []string, brief bool) error {
+func (a *app) runFlags(command *cobra.Command) *running {
+	flags := command.Flags()
+	r := &running{app: a, overrides: setFlag(command), work: a.workFlags(flags)}
+	flags.BoolVar(&r.detach, "detach", false, "print the run's id and return while it goes on")
+	flags.BoolVar(&r.keepGoing, "keep-going", false, "after a task fails, do all that does not need it")
+	flags.DurationVar(&r.timing.Silence, "worker-timeout", 30*time.Second, "`time` that a worker may be silent before its tasks go to others")
+	flags.DurationVar(&r.timing.Patience, "patience", 0, "`time` to wait for a full disk or an absent S3 server (default 2m, or 12h with --temporal)")
+	a.connectionFlags(flags)
+	return r
+}
+
+func (r *running) checkFlags() error {
+	if r.timing.Silence < 2*time.Second {
+		return flagError("worker-timeout", errors.New("it must be at least 2s"))
+	}
+	if r.timing.Patience <= 0 {
+		if r.timing.Patience = localPatience; r.temporal != "" {
+			r.timing.Patience = clusterPatience
+		}
+	}
+	return checkCores(r.work)
+}
+
+func (r *running) run(ctx context.Context, file string) error {
+	if err := r.checkFlags(); err != nil {
+		return err
+	}
+	if id := r.getenv(detachedVariable); id != "" {
+		return r.carryOn(ctx, id)
+	}
 	start := time.Now()
-	s, plan, err := a.plan(ctx, file, overrides)
+	run, counts, err := r.complete(ctx, file)
 	if err != nil {
 		return err
 	}
-	a.tell("%s", describeRun(&plan.Record))
-	record, err := a.complete(ctx, s, plan)
+	if r.detach {
+		return r.print(run.ID + "\n")
+	}
+	record, err := run.Open(ctx, r.store)
 	if err != nil {
-		_ = plan.Abandon(ctx, err) // if this fails too, the run reads as unfinished
 		return err
 	}
 
 	var computed []string
 	cached := 0
-	for _, count := range plan.Counts() {
+	for _, count := range counts {
 		computed, cached = append(computed, fmt.Sprintf("%s %d", count.Phase, count.ToDo)), cached+count.Cached
 	}
-	a.tell("Done in %s. Tasks computed: %s. Cached: %d.\n", time.Since(start).Round(100*time.Millisecond), strings.Join(computed, ", "), cached)
-	brief = brief || len(record.Spec.Variants) > maxFullTables
-	return report.WriteTables(ctx, a.stdout, s, record, report.Options{Over: report.Subjects, Brief: brief})
-}
-
-func (a *app) complete(ctx context.Context, s *store.Store, plan *experiments.Plan) (*experiments.Record, error) {
-	if !plan.Done() {
-		if err := a.compute(ctx, s, plan); err != nil {
-			return nil, err
-		}
+	if run.State == experiments.Finished {
+		r.tell("Done in %s. Tasks computed: %s. Cached: %d.", time.Since(start).Round(100*time.Millisecond), strings.Join(computed, ", "), cached)
 	}
-	return plan.Finish(ctx)
+	r.tell("")
+	options := report.Options{Over: report.Subjects, Brief: r.brief || len(record.Arms()) > maxFullTables, Most: maxBriefTables}
+	return cmp.Or(report.WriteTables(ctx, r.stdout, r.store, record, options), outcomeError(run))
 }
 
-func (a *app) compute(ctx context.Context, s *store.Store, plan *experiments.Plan) error {
-	schedule, err := plan.Start(ctx)
+// complete returns once the run has a record, or has been left to go on by itself.
+func (r *running) complete(ctx context.Context, file string) (run experiments.Run, counts []experiments.Count, err error) {
+	var plan *experiments.Plan
+	if r.store, plan, err = r.plan(ctx, file, *r.overrides); err != nil {
+		return run, nil, err
+	}
+	r.tell("%s", describeRun(&plan.Record))
+	if run, done, err := plan.FinishCached(ctx); done || err != nil {
+		return run, plan.Counts(), err
+	}
+	var attempt *experiments.Attempt
+	if r.temporal != "" {
+		attempt, run, err = r.onCluster(ctx, plan)
+	} else {
+		attempt, run, err = r.onThisMachine(ctx, plan)
+	}
 	if err != nil {
-		return err
+		return run, nil, err
 	}
-	address := a.temporal
-	if address == "" {
-		server, err := embedded.Start()
-		if err != nil {
-			return err
+	if run.Record == (store.Digest{}) && !r.detach {
+		return run, nil, outcomeError(run)
+	}
+	return run, attempt.Counts, nil
+}
+
+// outcomeError returns nil only for a run that has finished.
+func outcomeError(run experiments.Run) error {
+	switch run.State {
+	case experiments.Finished:
+		return nil
+	case experiments.Failed:
+		return errors.New(run.Error)
+	case experiments.Incomplete:
+		return fmt.Errorf("run %s is incomplete, as %s failed; \"sleepfold status\" gives the causes, and running the spec again tries only those",
+			run.ID, plural(run.Failed, "task"))
+	case experiments.Interrupted:
+		return fmt.Errorf("run %s was interrupted, or begun anew with other settings; running its spec again resumes it", run.ID)
+	}
+	return fmt.Errorf("run %s was %s; running its spec again resumes it", run.ID, run.State)
+}
+
+func (r *running) onCluster(ctx context.Context, plan *experiments.Plan) (attempt *experiments.Attempt, run experiments.Run, err error) {
+	cluster, err := r.dial(ctx)
+	if err != nil {
+		return nil, run, err
+	}
+	defer cluster.Close()
+	manner := experiments.Manner{Shared: true, KeepGoing: r.keepGoing}
+	attempt, ended, err := plan.Resume(ctx, manner)
+	if err != nil {
+		return nil, run, err
+	}
+	for _, old := range ended {
+		r.tell("This run was under way with other settings, and begins anew from the results that it has.")
+		cluster.Discard(ctx, old)
+	}
+	if attempt != nil {
+		r.tell("This run is under way already.")
+	} else if attempt, err = plan.Start(ctx, manner); err != nil {
+		return nil, run, err
+	}
+	if err := cluster.Submit(ctx, attempt, r.timing); err != nil {
+		return nil, run, err
+	}
+
+	watch := &worker.Watch{Store: r.store, Attempt: attempt, Cluster: cluster, Timing: &r.timing}
+	hint := fmt.Sprintf("\"sleepfold status %s\" shows how far it is, and \"sleepfold cancel %[1]s\" stops it", attempt.Run.ID)
+	if r.detach {
+		sight, _ := watch.Look(ctx) // the run goes on whether or not this works
+		for _, alert := range sight.Alerts {
+			r.tell("warning: %s", alert)
 		}
-		defer func() {
-			if err := server.Close(); err != nil {
-				a.tell("warning: %v", err)
-			}
-		}()
-		address = server.Address
+		r.tell("The workers carry on from here. %s.", hint)
+		return attempt, attempt.Run, nil
 	}
-	progress := newProgress(a.stderr, plan.Counts())
-	err = worker.Run(ctx, address, worker.Job{
-		Activities: activities.Activities{Store: s, Reader: a.reader}, Run: plan.Record.ID, Schedule: schedule, Progress: progress.update,
-	})
-	progress.close(err == nil)
-	return err
+	r.onInterrupt = "the run goes on without this command; " + hint
+	run, err = r.follow(ctx, watch)
+	return attempt, run, err
+}
+
+func (r *running) onThisMachine(ctx context.Context, plan *experiments.Plan) (attempt *experiments.Attempt, run experiments.Run, err error) {
+	if plan.RunsCommands() && !r.work.AllowCommands {
+		return nil, run, config.Position{Source: plan.Record.Spec.File}.Wrap(method.ErrNoPermit)
+	}
+	if attempt, err = plan.Start(ctx, experiments.Manner{KeepGoing: r.keepGoing}); err != nil {
+		return nil, run, err
+	}
+	if r.detach {
+		run, err = attempt.Run, r.handOver(ctx, attempt)
+	} else {
+		run, err = r.workAlone(ctx, attempt)
+	}
+	abandon(ctx, attempt, err)
+	return attempt, run, err
+}
+
+// abandon logs why an attempt that no other process can take up has stopped
+// short. If that fails too, the run reads as unfinished.
+func abandon(ctx context.Context, attempt *experiments.Attempt, err error) {
+	if err == nil {
+		return
+	}
+	outcome := experiments.Run{State: experiments.Failed, Error: err.Error()}
+	if ctx.Err() != nil {
+		outcome = experiments.Run{State: experiments.Interrupted}
+	}
+	last, cancel := context.WithTimeout(context.WithoutCancel(ctx), 5*time.Second)
+	defer cancel()
+	_ = attempt.End(last, outcome)
+}
+
+// workAlone is a cluster in one process: a server, a worker and a client.
+func (r *running) workAlone(ctx context.Context, attempt *experiments.Attempt) (run experiments.Run, err error) {
+	server, err := embedded.Start(embedded.Options{})
+	if err != nil {
+		return run, err
+	}
+	defer func() {
+		if err := server.Close(); err != nil {
+			r.tell("warning: %v", err)
+		}
+	}()
+	cluster, err := worker.Dial(ctx, worker.Connection{Address: server.Address})
+	if err != nil {
+		return run, err
+	}
+	defer cluster.Close()
+
+	r.work.Store, r.work.Reader, r.work.Queue = r.store, r.reader, attempt.Queue
+	ctx, stop := context.WithCancelCause(ctx)
+	stopped := make(chan struct{})
+	go func() {
+		defer close(stopped)
+		stop(cluster.Serve(ctx, *r.work))
+	}()
+	defer func() {
+		stop(nil)
+		<-stopped
+	}()
+	if err := cluster.Submit(ctx, attempt, r.timing); err != nil {
+		return run, err
+	}
+	return r.follow(ctx, &worker.Watch{Store: r.store, Attempt: attempt, Cluster: cluster})
 }

@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"maps"
+	"reflect"
 	"slices"
 	"strings"
 
@@ -62,8 +63,13 @@ type valueSet struct {
 
 func settingsOf(r *Record) *settings {
 	s := &settings{values: map[string]*valueSet{}, seen: map[string]bool{}}
+	var previous spec.Variant
 	for _, variant := range r.Spec.Variants {
-		s.addVariant(variant)
+		s.addVariant(variant, previous)
+		previous = variant
+	}
+	if selection := r.Spec.Select; selection != nil {
+		s.add("select", fmt.Sprintf("%s in %d folds among %s", selection.Metric, selection.Folds, strings.Join(selection.Among, ", ")))
 	}
 	for _, recording := range r.Recordings {
 		s.add("recordings", recording.String())
@@ -72,7 +78,14 @@ func settingsOf(r *Record) *settings {
 	return s
 }
 
-func (s *settings) addVariant(v spec.Variant) {
+// addVariant skips what is costly to add and the previous variant has added.
+func (s *settings) addVariant(v, previous spec.Variant) {
+	if reflect.DeepEqual(v.Datasets, previous.Datasets) {
+		v.Datasets = nil
+	}
+	if reflect.DeepEqual(v.Features, previous.Features) {
+		v.Features = nil
+	}
 	for _, dataset := range v.Datasets {
 		s.add("datasets", dataset.Name)
 		if encoded, err := json.Marshal(dataset.Dataset); err == nil {
@@ -106,6 +119,9 @@ func (s *settings) addChoice(key string, choice method.Choice) {
 	s.add(key, choice.Step)
 	s.add("version of "+choice.Step, fmt.Sprint(choice.Version))
 	s.addKeys(choice.Step, choice.Params)
+	for _, script := range choice.Scripts {
+		s.add("script "+script.Name, script.SHA256.String()[:idLength])
+	}
 }
 
 // addKeys adds each value in a JSON object under its dotted key.

@@ -50,7 +50,7 @@ func (p pool) folds(v spec.Validation, seed int64) ([]Fold, error) {
 		}
 	default:
 		people := p.people()
-		count := cmp.Or(v.Folds, max(len(people), 2))
+		count := p.countFolds(v)
 		if len(people) < count {
 			return nil, fmt.Errorf("%s needs at least %d subjects and has %d; add subjects, or ask for fewer folds or another scheme",
 				v.Scheme, count, len(people))
@@ -70,7 +70,17 @@ func (p pool) folds(v spec.Validation, seed int64) ([]Fold, error) {
 			folds = append(folds, Fold{Number: k + 1, Train: train, Test: test})
 		}
 	}
-	return folds, p.checkDistinct()
+	return folds, nil
+}
+
+func (p pool) countFolds(v spec.Validation) int {
+	switch v.Scheme {
+	case spec.KFold:
+		return v.Folds
+	case spec.LeaveOneSubjectOut:
+		return max(len(p.people()), 2)
+	}
+	return len(v.Train)
 }
 
 func (p pool) divide(belongs func(Recording) bool) (inside, outside []int) {

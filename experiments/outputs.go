@@ -66,6 +66,23 @@ type Score struct {
 	Dropped   []Loss          `json:"dropped,omitempty"`
 }
 
+// Metric returns the figure that a column of results has by that name, or NaN.
+func (s Score) Metric(name string) float64 {
+	switch name {
+	case "accuracy":
+		return s.Confusion.Accuracy()
+	case "balanced_accuracy":
+		return s.Confusion.BalancedAccuracy()
+	case "kappa":
+		return s.Confusion.Kappa()
+	case "macro_f1":
+		return s.Confusion.MacroF1()
+	case "auc":
+		return float64(s.AUC)
+	}
+	return math.NaN()
+}
+
 // Loss counts the epochs that were dropped for one reason.
 type Loss struct {
 	Reason string `json:"reason"`

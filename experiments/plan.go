@@ -21,26 +21,20 @@ type Plan struct {
 	Record   Record
 	Warnings []string
 
-	store      *store.Store
-	tasks      []Task // beside Record.Tasks
-	cached     []bool // likewise
-	buildSplit map[store.Digest]func() Split
+	store   *store.Store
+	era     store.Era     // in which the store was consulted
+	tasks   []Task        // beside Record.Tasks
+	entries []store.Entry // likewise; zero where a task is to do
+	splits  map[store.Digest]plannedSplit
 }
 
 // NewPlan expands a spec into tasks and finds out which the store has done.
 // It writes nothing to the store.
 func NewPlan(ctx context.Context, s *store.Store, reader *datasets.Reader, experiment *spec.Spec) (*Plan, error) {
-	plan := &Plan{Record: Record{Format: store.Format, Spec: *experiment}, store: s, buildSplit: map[store.Digest]func() Split{}}
-	p := &planner{
-		Plan: plan, reader: reader, scanned: map[store.Digest]scannedDataset{}, divided: map[foldsID][]int{}, members: map[memberID]Member{},
-		splits: map[splitID]store.Digest{}, taskIndex: map[store.Key]int{}, firstWith: map[store.Digest]int{},
+	plan := &Plan{Record: Record{Format: store.Format, Spec: *experiment}, store: s, splits: map[store.Digest]plannedSplit{}}
+	if err := newPlanner(plan, reader).expand(ctx); err != nil {
+		return nil, err
 	}
-	for i, variant := range experiment.Variants {
-		if err := errors.Join(ctx.Err(), p.addVariant(ctx, i, variant)); err != nil {
-			return nil, err
-		}
-	}
-	p.skipUnused()
 	plan.Record.ID = plan.Record.identity()
 	if err := plan.consultStore(ctx); err != nil {
 		return nil, err
@@ -58,36 +52,62 @@ func (r *Record) identity() string {
 	for _, recording := range r.Recordings {
 		names = append(names, fmt.Sprint(recording, recording.ID, recording.Person(), recording.Simulated))
 	}
-	return store.SumJSON([]store.Digest{store.SumJSON(names), store.SumJSON(r.Folds), store.SumJSON(r.Fits), store.SumJSON(r.Tasks)}).String()[:idLength]
+	if selection := r.Spec.Select; selection != nil {
+		names = append(names, fmt.Sprint(selection.Metric, selection.Among))
+	}
+	fits := make([]byte, 0, len(r.Fits)*64)
+	for _, fit := range r.Fits {
+		fits = append(fmt.Appendf(fits, "%d %d %d ", fit.Variant, fit.Seed, fit.Fold), r.Tasks[fit.Task].Key[:]...)
+	}
+	return store.SumJSON([]store.Digest{store.SumJSON(names), store.SumJSON(r.Folds), store.Sum(fits)}).String()[:idLength]
 }
 
 // consultStore marks the cached tasks. It reads in full what this run will
 // read, so that damage costs a recomputation and not a failure; of the large
 // outputs that it will not read, it checks only the size.
-func (p *Plan) consultStore(ctx context.Context) error {
-	p.cached = make([]bool, len(p.tasks))
-	err := p.mark(ctx, PhaseFits, func(ctx context.Context, key store.Key) (store.Entry, error) {
-		entry, err := p.store.Lookup(ctx, key)
+func (p *Plan) consultStore(ctx context.Context) (err error) {
+	if p.era, err = p.store.Era(ctx); err != nil {
+		return err
+	}
+	s, err := p.store.Snapshot(ctx, len(p.tasks))
+	if err != nil {
+		return err
+	}
+	p.entries = make([]store.Entry, len(p.tasks))
+	err = p.mark(ctx, PhaseFits, func(ctx context.Context, key store.Key) (store.Entry, error) {
+		entry, err := s.Lookup(ctx, key)
 		if err == nil {
-			_, err = p.store.Get(ctx, entry.Outputs.Digest(OutputEvaluation))
+			_, err = s.Get(ctx, entry.Outputs.Digest(OutputEvaluation))
 		}
 		return entry, err
 	})
 	if err != nil {
 		return err
 	}
-	check := p.store.Lookup
+	check := s.Lookup
 	if len(p.pending(PhaseFits)) > 0 {
-		check = p.store.Verify
+		check = s.Verify
 	}
 	return errors.Join(p.mark(ctx, PhaseStages, check), p.mark(ctx, PhaseFeatures, check))
 }
 
+// catchUp consults the store again if gc has been at it, and says whether it has.
+func (p *Plan) catchUp(ctx context.Context) (bool, error) {
+	collected, err := p.store.CollectedSince(ctx, p.era)
+	if !collected || err != nil {
+		return false, err
+	}
+	return true, p.consultStore(ctx)
+}
+
+func (p *Plan) cached(task int) bool { return p.entries[task].Key != store.Key{} }
+
 func (p *Plan) mark(ctx context.Context, phase Phase, check func(context.Context, store.Key) (store.Entry, error)) error {
 	warnings, err := parallel.MapWaiting(ctx, p.pending(phase), func(i int) (string, error) {
-		_, err := check(ctx, p.Record.Tasks[i].Key)
-		p.cached[i] = err == nil
+		entry, err := check(ctx, p.Record.Tasks[i].Key)
 		switch {
+		case err == nil:
+			p.entries[i] = entry
 		case errors.Is(err, store.ErrDamaged):
 			return fmt.Sprintf("%v, so this task is to do again: %s", err, p.tasks[i].Title), nil
 		case errors.Is(err, store.ErrMiss):
@@ -103,7 +123,7 @@ func (p *Plan) mark(ctx context.Context, phase Phase, check func(context.Context
 func (p *Plan) pending(phase Phase) []int {
 	var pending []int
 	for i, task := range p.tasks {
-		if task.Phase() == phase && !p.cached[i] {
+		if task.Phase() == phase && !p.cached(i) {
 			pending = append(pending, i)
 		}
 	}
@@ -112,8 +132,9 @@ func (p *Plan) pending(phase Phase) []int {
 
 // Count is the number of tasks in one phase.
 type Count struct {
-	Phase        Phase
-	Cached, ToDo int
+	Phase  Phase `json:"phase"`
+	Cached int   `json:"cached"`
+	ToDo   int   `json:"to_do"`
 }
 
 // Counts returns the number of tasks in each phase, in the order they run.
@@ -123,7 +144,7 @@ func (p *Plan) Counts() []Count {
 		counts[i].Phase = phase
 	}
 	for i, task := range p.tasks {
-		if count := &counts[slices.Index(phases, task.Phase())]; p.cached[i] {
+		if count := &counts[slices.Index(phases, task.Phase())]; p.cached(i) {
 			count.Cached++
 		} else {
 			count.ToDo++
@@ -133,7 +154,14 @@ func (p *Plan) Counts() []Count {
 }
 
 // Done reports whether every task is cached.
-func (p *Plan) Done() bool { return !slices.Contains(p.cached, false) }
+func (p *Plan) Done() bool {
+	return !slices.ContainsFunc(p.Counts(), func(c Count) bool { return c.ToDo > 0 })
+}
+
+// RunsCommands reports whether a task that is to do runs a command.
+func (p *Plan) RunsCommands() bool {
+	return slices.ContainsFunc(parallel.Indexes(p.tasks), func(i int) bool { return !p.cached(i) && p.tasks[i].Need().Commands })
+}
 
 // mendable adds the cure to an error about a lost or damaged object.
 func mendable(err error) error {

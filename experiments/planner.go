@@ -3,6 +3,7 @@ package experiments
 import (
 	"bytes"
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -20,9 +21,11 @@ type planner struct {
 	reader    *datasets.Reader
 	data      [][]datasets.File // with the signals, beside Record.Recordings
 	scanned   map[store.Digest]scannedDataset
-	divided   map[foldsID][]int // indexes into Record.Folds
+	pools     map[store.Digest]pool // by division
+	divided   map[foldsID][]int     // indexes into Record.Folds
+	inner     map[innerID][]int     // likewise
 	members   map[memberID]Member
-	splits    map[splitID]store.Digest
+	splitOf   map[splitID]store.Digest
 	taskIndex map[store.Key]int
 	firstWith map[store.Digest]int // recording with some signal file
 }
@@ -33,8 +36,8 @@ type (
 		epochLength float64
 	}
 	foldsID struct {
-		datasetsAndScheme store.Digest
-		seed              int64
+		division store.Digest
+		seed     int64
 	}
 	memberID struct {
 		features  store.Digest
@@ -44,78 +47,147 @@ type (
 		features store.Digest
 		fold     int
 	}
+	// plannedSplit builds a split when needed rather than keeping it: leaving
+	// one out makes as many splits as subjects, each naming them all.
+	plannedSplit struct {
+		build   func() Split
+		seconds float64 // of its recordings
+	}
 )
 
-func (p *planner) addVariant(ctx context.Context, index int, variant spec.Variant) error {
-	members, err := p.addDatasets(ctx, variant)
+func newPlanner(plan *Plan, reader *datasets.Reader) *planner {
+	return &planner{
+		Plan: plan, reader: reader, scanned: map[store.Digest]scannedDataset{}, pools: map[store.Digest]pool{},
+		divided: map[foldsID][]int{}, inner: map[innerID][]int{}, members: map[memberID]Member{},
+		splitOf: map[splitID]store.Digest{}, firstWith: map[store.Digest]int{},
+	}
+}
+
+// expand finds all recordings and counts the fits before it makes a single task.
+func (p *planner) expand(ctx context.Context) error {
+	settings, fits, err := p.survey(ctx)
 	if err != nil {
 		return err
 	}
-	division := foldsID{datasetsAndScheme: store.SumJSON([]store.Digest{store.SumJSON(variant.Datasets), store.SumJSON(variant.Validation)})}
-	steps := store.SumJSON(variant.Features)
+	p.skipUnused()
+	p.taskIndex, p.Record.Fits = make(map[store.Key]int, fits), make([]Fit, 0, fits)
+	for i, variant := range p.Record.Spec.Variants {
+		if err := errors.Join(ctx.Err(), p.addVariant(i, variant, settings[i])); err != nil {
+			return err
+		}
+	}
+	if p.Record.Spec.Select != nil {
+		return p.addContests(ctx, settings)
+	}
+	return nil
+}
+
+// survey returns each variant's setting and the number of outer fits.
+func (p *planner) survey(ctx context.Context) (settings []setting, fits int, err error) {
+	var hasher settingHasher
+	experiment, folds := &p.Record.Spec, map[setting]int{}
+	for _, variant := range experiment.Variants {
+		s := hasher.of(variant)
+		if folds[s] == 0 {
+			members, err := p.addDatasets(ctx, variant)
+			if err != nil {
+				return nil, 0, err
+			}
+			p.pools[s.division] = pool{p.Record.Recordings, p.data, members}
+			folds[s] = p.pools[s.division].countFolds(variant.Validation)
+		}
+		settings, fits = append(settings, s), fits+len(variant.Seeds)*folds[s]
+	}
+	account, total := "variants × seeds × folds", fits
+	if experiment.Select != nil {
+		account, total = account+", with the inner folds of select,", fits*(1+experiment.Select.Folds)
+	}
+	if err := experiment.Limit.Check(total, account); err != nil {
+		return nil, 0, experiment.Variants[0].Validation.Mistake(err)
+	}
+	return settings, fits, nil
+}
+
+func (p *planner) addVariant(index int, variant spec.Variant, s setting) error {
+	id := foldsID{division: s.division}
 	for _, seed := range variant.Seeds {
 		if variant.Validation.Scheme == spec.KFold {
-			division.seed = seed
+			id.seed = seed
 		}
-		if p.divided[division] == nil {
-			folds, err := pool{p.Record.Recordings, p.data, members}.folds(variant.Validation, seed)
+		if p.divided[id] == nil {
+			folds, err := p.pools[s.division].folds(variant.Validation, seed)
+			if err == nil && seed == variant.Seeds[0] {
+				err = p.pools[s.division].checkDistinct()
+			}
 			if err != nil {
 				return variant.Validation.Mistake(err)
 			}
-			for _, fold := range folds {
-				p.divided[division] = append(p.divided[division], len(p.Record.Folds))
-				p.Record.Folds = append(p.Record.Folds, fold)
-			}
+			p.divided[id] = p.addFolds(folds)
 		}
-		for _, fold := range p.divided[division] {
-			split, err := p.addSplit(splitID{steps, fold}, variant)
-			if err != nil {
+		for _, fold := range p.divided[id] {
+			fit := Fit{Variant: index, Seed: seed, Fold: fold}
+			var err error
+			if fit.Task, err = p.addFit(p.title(fit), variant, s, seed, fold); err != nil {
 				return err
 			}
-			task := p.addTask(Task{
-				Title: fitTitle(p.Record.Spec.Describe(index), seed, p.Record.Folds[fold].Number),
-				Fit: &FitTask{
-					Version: FitVersion, Split: split, Classes: variant.Labels.Classes,
-					Normalize: variant.Normalize, Balance: variant.Balance, Model: variant.Model, Seed: seed,
-				},
-			})
-			p.Record.Fits = append(p.Record.Fits, Fit{Variant: index, Seed: seed, Fold: fold, Task: task})
+			p.Record.Fits = append(p.Record.Fits, fit)
 		}
 	}
 	return nil
 }
 
-func fitTitle(variant string, seed int64, fold int) string {
-	return strings.TrimPrefix(fmt.Sprintf("%s, seed %d, fold %d", variant, seed, fold), ", ")
+func (p *planner) addFolds(folds []Fold) (indexes []int) {
+	for _, fold := range folds {
+		indexes, p.Record.Folds = append(indexes, len(p.Record.Folds)), append(p.Record.Folds, fold)
+	}
+	return indexes
 }
 
-// addSplit adds the tasks that a fold's fits read, and returns the split's digest.
+func (p *planner) title(fit Fit) string {
+	return strings.TrimPrefix(fmt.Sprintf("%s, seed %d, fold %d", p.Record.Spec.Describe(fit.Variant), fit.Seed, p.Record.Folds[fit.Fold].Number), ", ")
+}
+
+// addFit adds a fit with the tasks that it reads, and returns its task's index.
+func (p *planner) addFit(title string, variant spec.Variant, s setting, seed int64, fold int) (int, error) {
+	split, err := p.addSplit(splitID{s.features, fold}, variant)
+	if err != nil {
+		return 0, err
+	}
+	return p.addTask(Task{Title: title, Fit: &FitTask{
+		Version: FitVersion, Split: split, Classes: variant.Labels.Classes,
+		Normalize: variant.Normalize, Balance: variant.Balance, Model: variant.Model, Seed: seed,
+	}}), nil
+}
+
 func (p *planner) addSplit(id splitID, variant spec.Variant) (store.Digest, error) {
-	if digest, ok := p.splits[id]; ok {
+	if digest, ok := p.splitOf[id]; ok {
 		return digest, nil
 	}
-	fold := p.Record.Folds[id.fold]
+	var planned plannedSplit
+	fold, steps, members := p.Record.Folds[id.fold], slices.Clone(variant.Features), p.members
+	for i, step := range steps {
+		steps[i] = step.Keyed()
+	}
 	for _, recording := range slices.Concat(fold.Train, fold.Test) {
 		if err := p.addMember(memberID{id.features, recording}, variant); err != nil {
 			return store.Digest{}, err
 		}
+		planned.seconds += p.Record.Recordings[recording].Duration
 	}
 	side := func(recordings []int) []Member {
-		members := make([]Member, len(recordings))
+		listed := make([]Member, len(recordings))
 		for i, recording := range recordings {
-			members[i] = p.members[memberID{id.features, recording}]
+			listed[i] = members[memberID{id.features, recording}]
 		}
-		slices.SortFunc(members, func(a, b Member) int { return bytes.Compare(a.Recording[:], b.Recording[:]) })
-		return members
+		slices.SortFunc(listed, func(a, b Member) int { return bytes.Compare(a.Recording[:], b.Recording[:]) })
+		return listed
 	}
-	// Leaving one out makes as many splits as subjects, each naming them all,
-	// so a split is built when needed rather than kept.
-	build := func() Split {
+	planned.build = func() Split {
 		test := slices.CompactFunc(side(fold.Test), func(a, b Member) bool { return a.Recording == b.Recording })
-		return Split{Format: store.Format, Features: variant.Features, Train: side(fold.Train), Test: test}
+		return Split{Format: store.Format, Features: steps, Train: side(fold.Train), Test: test}
 	}
-	digest := store.SumJSON(build())
-	p.splits[id], p.buildSplit[digest] = digest, build
+	digest := store.SumJSON(planned.build())
+	p.splitOf[id], p.splits[digest] = digest, planned
 	return digest, nil
 }
 

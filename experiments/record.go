@@ -15,7 +15,7 @@ type Record struct {
 	Format int       `json:"format"`
 	ID     string    `json:"id"`
 	Spec   spec.Spec `json:"spec"`
-	// Builds are the programs that took part. The first made the record.
+	// Builds are the programs that took part. The first planned the run.
 	Builds     []Build          `json:"builds"`
 	Recordings []Recording      `json:"recordings"`
 	Tables     []datasets.Table `json:"tables,omitempty"` // manifests and tables of subjects
@@ -23,6 +23,7 @@ type Record struct {
 	Folds      []Fold           `json:"folds"`
 	// Fits are in order of variant, seed and fold.
 	Fits     []Fit      `json:"fits"`
+	Contests []Contest  `json:"contests,omitempty"`
 	Tasks    []Result   `json:"tasks"`
 	Coverage []Coverage `json:"coverage"`
 }
@@ -69,6 +70,8 @@ type Fold struct {
 	Number int   `json:"number"` // from 1
 	Train  []int `json:"train"`
 	Test   []int `json:"test"`
+	// Within is the fold whose training side an inner fold divides.
+	Within *int `json:"within,omitempty"`
 }
 
 // Fit is one variant, seed and fold. Equal fits share a task.
@@ -84,8 +87,12 @@ type Result struct {
 	Phase   Phase         `json:"phase"`
 	Title   string        `json:"title"`
 	Key     store.Key     `json:"key"`
-	Outputs store.Outputs `json:"outputs"`
+	Outputs store.Outputs `json:"outputs,omitempty"`
 	Build   int           `json:"build"`
+	// Log is what a command printed.
+	Log store.Digest `json:"log,omitzero"`
+	// Failure says why there are no outputs.
+	Failure string `json:"failure,omitempty"`
 }
 
 // Coverage accounts for every epoch, for the variants that use the same ones.
@@ -143,9 +150,12 @@ func inTestOrder[T any](r *Record, fit Fit, items []T, id func(T) store.Digest) 
 
 // FitsByVariant returns the fits of each variant.
 func (r *Record) FitsByVariant() [][]Fit {
-	groups := make([][]Fit, len(r.Spec.Variants))
-	for _, fit := range r.Fits {
-		groups[fit.Variant] = append(groups[fit.Variant], fit)
+	groups, first := make([][]Fit, len(r.Spec.Variants)), 0
+	for i, fit := range r.Fits {
+		if fit.Variant != r.Fits[first].Variant {
+			first = i
+		}
+		groups[fit.Variant] = r.Fits[first : i+1 : i+1]
 	}
 	return groups
 }

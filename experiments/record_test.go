@@ -1,7 +1,6 @@
 package experiments_test
 
 import (
-	"errors"
 	"fmt"
 	"runtime"
 	"testing"
@@ -68,7 +67,9 @@ func TestFindRun(t *testing.T) {
 	_, err = experiments.FindRun(t.Context(), lab.Store, "smal")
 	testenv.WantError(t, err, `did you mean "small"`)
 
-	testenv.Must(t, lab.Plan(t, "seeds=9").Abandon(t.Context(), errors.New("the cause")))
+	attempt, err := lab.Plan(t, "seeds=9").Start(t.Context(), experiments.Manner{})
+	testenv.Must(t, err)
+	testenv.Must(t, attempt.End(t.Context(), experiments.Run{State: experiments.Failed, Error: "the cause"}))
 	failed, err := experiments.FindRun(t.Context(), lab.Store, "latest")
 	testenv.Must(t, err)
 	_, err = failed.Open(t.Context(), lab.Store)

@@ -16,58 +16,123 @@ import (
 // State is how far a run has come.
 type State string
 
-// The states of a run. An unfinished one is under way, or was killed.
+// The states of a run. An unfinished one is under way, or was killed. An
+// incomplete one kept going past failures, and has a record with gaps.
 const (
 	Unfinished  State = "unfinished"
 	Interrupted State = "interrupted"
+	Cancelled   State = "cancelled"
 	Failed      State = "failed"
+	Incomplete  State = "incomplete"
 	Finished    State = "finished"
 )
 
 // Run is the state of a run at some time: one item in the store's log.
 type Run struct {
-	Format   int          `json:"format"`
-	ID       string       `json:"id"`
-	Name     string       `json:"name"`
-	Time     time.Time    `json:"time"`
-	State    State        `json:"state"`
-	Variants int          `json:"variants"`
-	Fits     int          `json:"fits"`
-	Error    string       `json:"error,omitempty"`
-	Record   store.Digest `json:"record,omitzero"`
+	Format   int       `json:"format"`
+	ID       string    `json:"id"`
+	Name     string    `json:"name"`
+	Time     time.Time `json:"time"`
+	State    State     `json:"state"`
+	Variants int       `json:"variants"`
+	Fits     int       `json:"fits"`
+	// Attempt is zero if every task was cached.
+	Attempt store.Digest `json:"attempt,omitzero"`
+	Failed  int          `json:"failed,omitempty"` // tasks, in an incomplete run
+	Error   string       `json:"error,omitempty"`
+	Record  store.Digest `json:"record,omitzero"`
+
+	// [Runs] sets these. Last is the attempt begun last, which in a finished run
+	// may be one at mending damage. Pending are all that have not ended.
+	Last    store.Digest   `json:"-"`
+	Pending []store.Digest `json:"-"`
 }
 
-func (p *Plan) log(ctx context.Context, run Run) error {
-	run.Format, run.ID, run.Name, run.Time = store.Format, p.Record.ID, p.Record.Spec.Name, time.Now().UTC()
-	run.Variants, run.Fits = len(p.Record.Spec.Variants), len(p.Record.Fits)
-	document, err := json.Marshal(run)
+func (r *Record) header() Run {
+	return Run{ID: r.ID, Name: r.Spec.Name, Variants: len(r.Spec.Variants), Fits: r.CountFits()}
+}
+
+// log appends an outcome of the run to the store's log, and returns the item.
+func (run Run) log(ctx context.Context, s *store.Store, item Run) (Run, error) {
+	item.Format, item.Time = store.Format, time.Now().UTC()
+	item.ID, item.Name, item.Variants, item.Fits = run.ID, run.Name, run.Variants, run.Fits
+	document, err := json.Marshal(item)
 	if err != nil {
-		return err
+		return item, err
 	}
-	return p.store.Append(ctx, run.Time, document)
+	return item, s.Append(ctx, item.Time, document)
 }
 
-// Runs returns each run in its present state, the one last worked on first.
-// Once a run has finished, it stays so.
-func Runs(ctx context.Context, s *store.Store) ([]Run, error) {
+// history is all that the log has on one run, oldest first.
+type history struct {
+	runs  []Run
+	items []store.LogItem // beside runs
+}
+
+// readLog returns the history of each run, the one last worked on first.
+func readLog(ctx context.Context, s *store.Store) ([]history, error) {
 	items, err := s.Log(ctx)
 	if err != nil {
 		return nil, err
 	}
-	var runs []Run
+	var histories []history
 	index := map[string]int{}
-	for _, item := range slices.Backward(items) {
+	for _, item := range items {
 		var run Run
 		if json.Unmarshal(item.Document, &run) != nil || run.ID == "" {
 			return nil, fmt.Errorf("%s is damaged; delete it, and run its spec again if that run is then missing", item.Location)
 		}
-		if i, seen := index[run.ID]; !seen {
-			index[run.ID], runs = len(runs), append(runs, run)
-		} else if runs[i].State != Finished && run.State == Finished {
-			runs[i] = run
+		if _, seen := index[run.ID]; !seen {
+			index[run.ID], histories = len(histories), append(histories, history{})
+		}
+		h := &histories[index[run.ID]]
+		h.runs, h.items = append(h.runs, run), append(h.items, item)
+	}
+	slices.SortStableFunc(histories, func(a, b history) int { return b.runs[len(b.runs)-1].Time.Compare(a.runs[len(a.runs)-1].Time) })
+	return histories, nil
+}
+
+// present returns the state of the attempt begun last, but once a run has
+// finished, it stays so. An attempt's end counts wherever it stands in the
+// log, since another machine's clock put it there.
+func (h history) present() Run {
+	var last, finished Run
+	var begun []store.Digest
+	ends := map[store.Digest]Run{}
+	for _, run := range h.runs {
+		if run.State == Finished {
+			finished = run
+		}
+		if run.State == Unfinished || run.Attempt == (store.Digest{}) {
+			last = run
+		}
+		if run.State != Unfinished {
+			ends[run.Attempt] = run
+		} else if !slices.Contains(begun, run.Attempt) {
+			begun = append(begun, run.Attempt)
 		}
 	}
-	return runs, nil
+	present := last
+	if end, ended := ends[last.Attempt]; finished.ID != "" {
+		present = finished
+	} else if ended {
+		present = end
+	} else if last.ID == "" { // its start was forgotten under it
+		present = h.runs[len(h.runs)-1]
+	}
+	present.Last = last.Attempt
+	present.Pending = slices.DeleteFunc(begun, func(attempt store.Digest) bool { _, ended := ends[attempt]; return ended })
+	return present
+}
+
+// Runs returns each run in its present state, the one last worked on first.
+func Runs(ctx context.Context, s *store.Store) ([]Run, error) {
+	histories, err := readLog(ctx, s)
+	runs := make([]Run, len(histories))
+	for i, h := range histories {
+		runs[i] = h.present()
+	}
+	return runs, err
 }
 
 // FindRun returns the run that ref names: "latest", a spec's name (its latest
@@ -105,14 +170,16 @@ func FindRun(ctx context.Context, s *store.Store, ref string) (Run, error) {
 	return Run{}, at.Errorf("%q starts several ids (%s); give more of one", ref, strings.Join(matches, ", "))
 }
 
-// Open returns the record of a finished run.
+// Open returns the record of a finished or incomplete run.
 func (run Run) Open(ctx context.Context, s *store.Store) (*Record, error) {
 	switch run.State {
-	case Finished:
+	case Finished, Incomplete:
 		record, err := store.GetJSON[Record](ctx, s, run.Record)
 		return &record, mendable(err)
 	case Failed:
 		return nil, fmt.Errorf("run %s (%s) has no results, since it failed: %s", run.ID, run.Name, run.Error)
+	case Unfinished:
+		return nil, fmt.Errorf("run %s (%s) is unfinished; \"sleepfold status\" says whether it is under way, and running its spec again resumes it", run.ID, run.Name)
 	}
-	return nil, fmt.Errorf("run %s (%s) is %s; run its spec again to complete it", run.ID, run.Name, run.State)
+	return nil, fmt.Errorf("run %s (%s) was %s; run its spec again to complete it", run.ID, run.Name, run.State)
 }

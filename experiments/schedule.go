@@ -2,7 +2,6 @@ package experiments
 
 import (
 	"context"
-	"maps"
 	"slices"
 
 	"github.com/sleepfold/sleepfold/internal/parallel"
@@ -10,16 +9,22 @@ import (
 )
 
 // Scheduling costs some milliseconds whatever is scheduled, so the tasks of a
-// large phase travel in batches. Up to batchesWanted, each goes alone.
+// large phase travel in batches. Up to batchesWanted, each goes alone, unless
+// they are fits on so little data that fewestBatches will keep a lab busy.
 const (
 	batchesWanted = 512
+	fewestBatches = 32
 	maxBatchSize  = 100
+	// smallBatch is the recorded time, in seconds, that a batch of small fits covers.
+	smallBatch = 500 * 3600
 )
 
 // Schedule is the work that a run has left, in order of phase.
 type Schedule struct {
 	Format  int        `json:"format"`
 	Batches []BatchRef `json:"batches"`
+	// Splits are those that the batches name.
+	Splits []store.Digest `json:"splits,omitempty"`
 }
 
 // BatchRef points to a stored [Batch], and tells nothing of the data.
@@ -35,39 +40,47 @@ type Batch struct {
 	Tasks  []Task `json:"tasks"`
 }
 
-// Start logs the run, stores the tasks that are not cached, and returns the
-// digest of their [Schedule].
-func (p *Plan) Start(ctx context.Context) (store.Digest, error) {
-	if err := p.log(ctx, Run{State: Unfinished}); err != nil {
-		return store.Digest{}, err
-	}
-	var batches []Batch
-	splits := map[store.Digest]bool{}
+func (p *Plan) putSchedule(ctx context.Context) (store.Digest, error) {
+	schedule, listed := Schedule{Format: store.Format}, map[store.Digest]bool{}
+	var batches [][]int
 	for _, phase := range phases {
 		pending := p.pending(phase)
-		for indexes := range slices.Chunk(pending, min(1+len(pending)/batchesWanted, maxBatchSize)) {
-			batch := Batch{Format: store.Format}
-			for _, i := range indexes {
-				batch.Tasks = append(batch.Tasks, p.tasks[i])
-				if fit := p.tasks[i].Fit; fit != nil {
-					splits[fit.Split] = true
-				}
+		batches = slices.AppendSeq(batches, slices.Chunk(pending, p.batchSize(pending)))
+		for _, i := range pending {
+			if fit := p.tasks[i].Fit; fit != nil && !listed[fit.Split] {
+				listed[fit.Split], schedule.Splits = true, append(schedule.Splits, fit.Split)
 			}
-			batches = append(batches, batch)
 		}
 	}
-	_, err := parallel.Map(ctx, slices.Collect(maps.Keys(splits)), func(digest store.Digest) (store.Digest, error) {
-		return store.PutJSON(ctx, p.store, p.buildSplit[digest]())
+	err := parallel.EachWaiting(ctx, schedule.Splits, func(digest store.Digest) error {
+		_, err := store.PutJSON(ctx, p.store, p.splits[digest].build())
+		return err
 	})
 	if err != nil {
 		return store.Digest{}, err
 	}
-	refs, err := parallel.MapWaiting(ctx, batches, func(batch Batch) (BatchRef, error) {
+	schedule.Batches, err = parallel.MapWaiting(ctx, batches, func(indexes []int) (BatchRef, error) {
+		batch := Batch{Format: store.Format}
+		for _, i := range indexes {
+			batch.Tasks = append(batch.Tasks, p.tasks[i])
+		}
 		digest, err := store.PutJSON(ctx, p.store, batch)
 		return BatchRef{batch.Tasks[0].Phase(), len(batch.Tasks), digest}, err
 	})
 	if err != nil {
 		return store.Digest{}, err
 	}
-	return store.PutJSON(ctx, p.store, Schedule{store.Format, refs})
+	return store.PutJSON(ctx, p.store, schedule)
+}
+
+func (p *Plan) batchSize(pending []int) int {
+	small := len(pending) / fewestBatches
+	for _, i := range pending {
+		if fit := p.tasks[i].Fit; fit == nil || fit.Model.Command {
+			small = 0
+		} else {
+			small = min(small, int(smallBatch/max(p.splits[fit.Split].seconds, 1)))
+		}
+	}
+	return min(max(1+len(pending)/batchesWanted, small), maxBatchSize)
 }

@@ -85,12 +85,15 @@ func (t Task) Key() store.Key {
 		Source store.Digest   `json:"source,omitzero"`
 		Step   *method.Choice `json:"step,omitempty"`
 		Fit    *FitTask       `json:"fit,omitempty"`
-	}{Format: store.Format, Phase: t.Phase(), Fit: t.Fit}
+	}{Format: store.Format, Phase: t.Phase()}
 	switch {
 	case t.Stages != nil:
 		identity.Source = t.Stages.Digest()
 	case t.Features != nil:
-		identity.Source, identity.Step = t.Features.Source.Digest(), &t.Features.Step
+		identity.Source, identity.Step = t.Features.Source.Digest(), new(t.Features.Step.Keyed())
+	case t.Fit != nil:
+		identity.Fit = new(*t.Fit)
+		identity.Fit.Model = t.Fit.Model.Keyed()
 	}
 	return store.Key(store.SumJSON(identity))
 }

@@ -78,7 +78,7 @@ func Extract(ctx context.Context, choice method.Choice, recording *datasets.Reco
 	if err != nil {
 		return nil, err
 	}
-	table, err := step.Extract(ctx, recording)
+	table, err := method.Within(ctx, choice.Limits, func(ctx context.Context) (*Table, error) { return step.Extract(ctx, recording) })
 	if err != nil {
 		return nil, err
 	}

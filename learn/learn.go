@@ -22,8 +22,28 @@ type Learner interface {
 
 // Model is what a learner has learned. It is stored with encoding/json.
 type Model interface {
-	// Predict stages the epochs of one recording.
+	// Predict stages the epochs of one recording, which it must not change.
 	Predict(ctx context.Context, recording Series) (Prediction, error)
+}
+
+// BatchModel is a [Model] that is costly to start, and so takes all of a
+// fold's test recordings in one call.
+type BatchModel interface {
+	PredictAll(ctx context.Context, recordings []Series) ([]Prediction, error)
+}
+
+// PredictAll stages some recordings, in one call if the model prefers that.
+func PredictAll(ctx context.Context, model Model, recordings []Series) (_ []Prediction, err error) {
+	if batch, ok := model.(BatchModel); ok {
+		return batch.PredictAll(ctx, recordings)
+	}
+	predictions := make([]Prediction, len(recordings))
+	for i, recording := range recordings {
+		if predictions[i], err = model.Predict(ctx, recording); err != nil {
+			return nil, err
+		}
+	}
+	return predictions, nil
 }
 
 // Learners holds the models that a spec may name.
@@ -52,7 +72,9 @@ type Labelled struct {
 type Training struct {
 	Classes    int
 	Recordings []Labelled
-	Random     *rand.Rand // the only source of chance
+	// ClassNames and Columns name the classes and the features, for a model that shows them to a user.
+	ClassNames, Columns []string
+	Random              *rand.Rand // the only source of chance
 }
 
 // Prediction is a model's answer for each row of a series.

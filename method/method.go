@@ -10,10 +10,11 @@
 //	}
 //
 // If the struct has a method Validate() error, that checks the parameters
-// against each other when the spec is read.
+// against each other when the spec is read. It may also implement [Heavy] or [External].
 package method
 
 import (
+	"bytes"
 	"encoding/json"
 	"fmt"
 	"maps"
@@ -35,6 +36,8 @@ type Definition[T any] struct {
 	Version int
 	// Summary is one sentence for the list of steps.
 	Summary string
+	// Limits are those of a spec that sets none.
+	Limits Limits
 	// New returns a pointer to the default parameters.
 	New func() T
 }
@@ -46,8 +49,17 @@ type Parameter struct {
 }
 
 // Parameters describes the method's parameters in the order of their struct.
-// Those of a nested struct have names such as beats.low.
-func (d Definition[T]) Parameters() []Parameter { return describe("", reflect.ValueOf(d.New())) }
+// Those of a nested struct have names such as beats.low. The limits that the
+// method sets come last.
+func (d Definition[T]) Parameters() []Parameter {
+	parameters := describe("", reflect.ValueOf(d.New()))
+	for i, limit := range describe("", reflect.ValueOf(d.Limits)) {
+		if !reflect.ValueOf(d.Limits).Field(i).IsZero() {
+			parameters = append(parameters, limit)
+		}
+	}
+	return parameters
+}
 
 func describe(prefix string, params reflect.Value) (parameters []Parameter) {
 	for _, key := range config.Keys(params) {
@@ -57,7 +69,7 @@ func describe(prefix string, params reflect.Value) (parameters []Parameter) {
 		}
 		parameters = append(parameters, Parameter{
 			Name:    prefix + key.Name,
-			Default: fmt.Sprint(key.Value),
+			Default: strings.Replace(fmt.Sprint(key.Value), "map[]", "{}", 1),
 			Help:    key.Tag.Get("help"),
 			Choices: strings.FieldsFunc(key.Tag.Get("oneof"), func(r rune) bool { return r == ',' }),
 		})
@@ -71,6 +83,16 @@ type Choice struct {
 	Step    string          `json:"step"`
 	Version int             `json:"version"`
 	Params  json.RawMessage `json:"params"`
+	// Command marks an [External] method, and Scripts are its files.
+	Command bool     `json:"command,omitempty"`
+	Scripts []Script `json:"scripts,omitempty"`
+	Limits  Limits   `json:"limits,omitzero"`
+}
+
+// Keyed returns the part of the choice that decides a result.
+func (c Choice) Keyed() Choice {
+	c.Limits = Limits{}
+	return c
 }
 
 // Registry holds the methods of one kind. It is safe for concurrent use.
@@ -85,8 +107,14 @@ func NewRegistry[T any](kind string) *Registry[T] {
 	return &Registry[T]{kind: kind, definitions: map[string]Definition[T]{}}
 }
 
-// Register adds a method. It panics if the name is taken.
+// Register adds a method. It panics if the name is taken, or if a parameter
+// has a name that every method has already.
 func (r *Registry[T]) Register(d Definition[T]) {
+	for _, key := range config.Keys(reflect.ValueOf(d.New())) {
+		if key.Name == "step" || slices.ContainsFunc(config.Keys(reflect.ValueOf(Limits{})), func(limit config.Key) bool { return limit.Name == key.Name }) {
+			panic(fmt.Sprintf("method: %s %q cannot have a parameter called %s", r.kind, d.Name, key.Name))
+		}
+	}
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	if _, taken := r.definitions[d.Name]; taken {
@@ -135,8 +163,13 @@ func (r *Registry[T]) Open(c Choice) (T, error) {
 			c.Version, c.Step, d.Version)
 	}
 	method := d.New()
-	if err := json.Unmarshal(c.Params, method); err != nil {
+	decoder := json.NewDecoder(bytes.NewReader(c.Params))
+	decoder.DisallowUnknownFields() // one that was ignored would be in the key and not in the result
+	if err := decoder.Decode(method); err != nil {
 		return none, fmt.Errorf("parameters of %s: %w", c.Step, err)
+	}
+	if external, ok := any(method).(External); ok {
+		external.Bind(c)
 	}
 	return method, nil
 }

@@ -77,7 +77,7 @@ func (t *table) poolSeeds(ctx context.Context, s *store.Store, record *experimen
 		}
 		bySeed[len(bySeed)-1] = append(bySeed[len(bySeed)-1], fit)
 	}
-	classes := len(record.Spec.Variants[t.variant].Labels.Classes)
+	classes := len(t.variant.Labels.Classes)
 	outcomes, err := parallel.Map(ctx, bySeed, func(fits []experiments.Fit) ([]outcome, error) {
 		pools := make([]pool, len(t.columns))
 		for c := range pools {
@@ -100,7 +100,9 @@ func (t *table) poolSeeds(ctx context.Context, s *store.Store, record *experimen
 	})
 	for _, ofSeed := range outcomes {
 		for c, o := range ofSeed {
-			t.columns[c].add(func(m int) float64 { return t.metrics[m].of(o) })
+			if o.Total() > 0 { // which it is not where the fits are missing
+				t.columns[c].add(func(m int) float64 { return t.metrics[m].of(o) })
+			}
 		}
 	}
 	return err

@@ -11,8 +11,8 @@ import (
 )
 
 // design says what the table's models were trained on.
-func (t table) design(record *experiments.Record) string {
-	v := record.Spec.Variants[t.variant].Validation
+func (t table) design() string {
+	v := t.variant.Validation
 	switch v.Scheme {
 	case spec.CrossDatabase:
 		return "trained on " + t.trained
@@ -27,10 +27,10 @@ func (t table) design(record *experiments.Record) string {
 // method says how the table's figures were averaged.
 func (t table) method(over Unit) string {
 	var seeds []int64
-	for _, fit := range t.fits {
+	for _, fit := range slices.Concat(t.fits, t.missing) {
 		seeds = append(seeds, fit.Seed)
 	}
-	seeds = slices.Compact(seeds)
+	seeds = slices.Compact(slices.Sorted(slices.Values(seeds)))
 	switch {
 	case over == Seeds:
 		return "Mean ± SD over seeds, with the epochs of all recordings pooled"
@@ -44,14 +44,16 @@ func (t table) method(over Unit) string {
 // data that is not real.
 func (t table) caveats(record *experiments.Record) []string {
 	var notes []string
-	if note := SimulatedNote(record.Spec.Variants[t.variant : t.variant+1]); note != "" {
+	if note := SimulatedNote([]spec.Variant{t.variant}); note != "" {
 		notes = append(notes, note)
 	}
 	if t.trained != "" {
 		notes = append(notes, "* Scored on its own training set.")
 	}
-	variant := record.Spec.Variants[t.variant]
-	if variant.Normalize == spec.NormalizePerRecording {
+	variant := t.variant
+	if slices.ContainsFunc(t.fits, func(fit experiments.Fit) bool {
+		return record.Spec.Variants[fit.Variant].Normalize == spec.NormalizePerRecording
+	}) {
 		notes = append(notes, "Each recording, test ones too, is normalised by its own mean and SD.")
 	}
 	if omitted := variant.Labels.Classes.Omitted(); len(omitted) > 0 {
@@ -107,11 +109,44 @@ func (t table) losses(record *experiments.Record) []string {
 	return notes
 }
 
-func (t table) coverage(record *experiments.Record) []experiments.EpochsCovered {
-	for _, coverage := range record.Coverage {
-		if _, found := slices.BinarySearch(coverage.Variants, t.variant); found {
-			return coverage.Recordings
+// coverage accounts for each test recording, as the first fit to score it saw it.
+func (t table) coverage(record *experiments.Record) (covered []experiments.EpochsCovered) {
+	seen := map[int]bool{}
+	for _, fit := range t.fits {
+		group := slices.IndexFunc(record.Coverage, func(c experiments.Coverage) bool {
+			_, found := slices.BinarySearch(c.Variants, fit.Variant)
+			return found
+		})
+		for _, recording := range record.Coverage[group].Recordings {
+			if _, tested := slices.BinarySearch(record.Folds[fit.Fold].Test, recording.Recording); tested && !seen[recording.Recording] {
+				seen[recording.Recording], covered = true, append(covered, recording)
+			}
 		}
 	}
-	return nil
+	return covered
+}
+
+// gaps names the fits that the table lacks.
+func (t table) gaps(record *experiments.Record) string {
+	names := make([]string, len(t.missing))
+	for i, fit := range t.missing {
+		names[i] = fmt.Sprintf("seed %d, fold %d", fit.Seed, record.Folds[fit.Fold].Number)
+	}
+	return fmt.Sprintf("MISSING from this table: %d of %d fits (%s).", len(t.missing), len(t.missing)+len(t.fits), abridge(names, 5))
+}
+
+// IncompleteNote returns the warning that must go with any figure of a run in
+// which tasks failed, or nothing.
+func IncompleteNote(record *experiments.Record) string {
+	failures := record.Failures()
+	if len(failures) == 0 {
+		return ""
+	}
+	cause, _, _ := strings.Cut(failures[0].Failure, "\n")
+	note := fmt.Sprintf("INCOMPLETE: %d of %d tasks failed, and their results are missing. The first was %s: %s",
+		len(failures), len(record.Tasks), failures[0].Title, strings.TrimSuffix(cause, "; the last that it printed:"))
+	if record.Spec.Select != nil {
+		note += "\nA variant whose inner fits failed could not be picked."
+	}
+	return note
 }

@@ -14,7 +14,8 @@ import (
 )
 
 // WriteResults writes CSV with a row for each variant, seed, fold and test
-// recording. An undefined figure is an empty cell.
+// recording; under select, only for the variant that was picked. An undefined
+// figure is an empty cell, and a fit that failed has no rows.
 func WriteResults(ctx context.Context, w io.Writer, s *store.Store, record *experiments.Record) error {
 	allClasses := classNames(record)
 	columns := []string{"epochs", "accuracy", "balanced_accuracy", "kappa", "macro_f1", "auc"}
@@ -76,7 +77,11 @@ func writeCSV(w io.Writer, record *experiments.Record, columns []string, rows fu
 	// The writer keeps its first error, so rows need no check of their own.
 	_ = out.Write(slices.Concat(record.Spec.Swept, []string{"train", "test", "seed", "fold", "subject", "recording"}, columns))
 	var row []string
-	for _, fit := range record.Fits {
+	var fits []experiments.Fit
+	for _, arm := range record.Arms() {
+		fits = append(fits, arm.Fits...)
+	}
+	for _, fit := range fits {
 		fold := record.Folds[fit.Fold]
 		train, seed := strings.Join(datasetNames(record, fold.Train), "+"), strconv.FormatInt(fit.Seed, 10)
 		err := rows(fit, func(test int, cells []string) {

@@ -6,6 +6,7 @@ import (
 
 	"github.com/sleepfold/sleepfold/experiments"
 	"github.com/sleepfold/sleepfold/experiments/spec"
+	"github.com/sleepfold/sleepfold/internal/parallel"
 	"github.com/sleepfold/sleepfold/store"
 )
 
@@ -30,14 +31,18 @@ type Options struct {
 	Seeds []int64
 	// Brief gives one line for each variant and test dataset.
 	Brief bool
+	// Most, if set, bounds the variants that are shown.
+	Most int
 }
 
-// table is how one variant did. Under cross-database validation there is one
-// for each training dataset.
+// table is how one arm did. Under cross-database validation there is one for
+// each training dataset.
 type table struct {
-	variant int
-	trained string // that dataset
+	variant spec.Variant // the arm's first
+	values  []string     // of the swept keys
+	trained string       // that dataset
 	fits    []experiments.Fit
+	missing []experiments.Fit
 	metrics []metric
 	columns []column
 }
@@ -50,34 +55,48 @@ type column struct {
 	values  [][]float64 // by metric, then unit; NaN where undefined
 }
 
-func tabulate(ctx context.Context, s *store.Store, record *experiments.Record, options Options) ([]table, error) {
+func tabulate(ctx context.Context, s *store.Store, record *experiments.Record, arms []experiments.Arm, options Options) ([]table, error) {
 	var tables []table
-	for index, fits := range record.FitsByVariant() {
-		variant := record.Spec.Variants[index]
-		first := len(tables)
-		for _, fit := range fits {
-			if len(options.Seeds) > 0 && !slices.Contains(options.Seeds, fit.Seed) {
-				continue
-			}
-			at, trained := first, ""
-			if variant.Validation.Scheme == spec.CrossDatabase {
-				fold := record.Folds[fit.Fold].Number - 1
-				at, trained = first+fold, variant.Validation.Train[fold]
-			}
-			if at == len(tables) {
-				tables = append(tables, table{variant: index, trained: trained, metrics: metricsFor(variant.Labels.Classes.Names())})
-			}
-			tables[at].fits = append(tables[at].fits, fit)
-		}
+	for _, arm := range arms {
+		tables = append(tables, tablesOf(record, arm, options)...)
 	}
-	for i := range tables {
-		t := &tables[i]
-		if options.Brief {
-			t.metrics = summaryMetrics
+	// Pooling takes much memory, and uses all cores by itself.
+	if options.Over == Seeds {
+		for i := range tables {
+			if err := tables[i].poolSeeds(ctx, s, record); err != nil {
+				return nil, err
+			}
 		}
+		return tables, nil
+	}
+	return parallel.Map(ctx, tables, func(t table) (table, error) {
+		err := t.averageRecordings(ctx, s, record, options.Over)
+		return t, err
+	})
+}
+
+// tablesOf returns an arm's tables without their figures.
+func tablesOf(record *experiments.Record, arm experiments.Arm, options Options) []table {
+	variant := record.Spec.Variants[arm.Variants[0]]
+	trained, metrics := []string{""}, summaryMetrics
+	if variant.Validation.Scheme == spec.CrossDatabase {
+		trained = variant.Validation.Train
+	}
+	if !options.Brief {
+		metrics = metricsFor(variant.Labels.Classes.Names())
+	}
+	var tables []table
+	for k, dataset := range trained {
+		own := func(fits []experiments.Fit) []experiments.Fit {
+			return slices.DeleteFunc(slices.Clone(fits), func(fit experiments.Fit) bool {
+				return len(options.Seeds) > 0 && !slices.Contains(options.Seeds, fit.Seed) || dataset != "" && record.Folds[fit.Fold].Number != k+1
+			})
+		}
+		t := table{variant: variant, values: arm.Values, trained: dataset, fits: own(arm.Fits), missing: own(arm.Missing), metrics: metrics}
+		all := slices.Concat(t.fits, t.missing)
 		var tested []int
-		for _, fit := range t.fits {
-			if fit.Seed == t.fits[0].Seed {
+		for _, fit := range all {
+			if fit.Seed == all[0].Seed {
 				tested = append(tested, record.Folds[fit.Fold].Test...)
 			}
 		}
@@ -85,18 +104,11 @@ func tabulate(ctx context.Context, s *store.Store, record *experiments.Record, o
 		for _, dataset := range datasetNames(record, tested) {
 			t.columns = append(t.columns, column{dataset: dataset, values: make([][]float64, len(t.metrics))})
 		}
-
-		var err error
-		if options.Over == Seeds {
-			err = t.poolSeeds(ctx, s, record)
-		} else {
-			err = t.averageRecordings(ctx, s, record, options.Over)
-		}
-		if err != nil {
-			return nil, err
+		if len(all) > 0 {
+			tables = append(tables, t)
 		}
 	}
-	return tables, nil
+	return tables
 }
 
 func (t *table) columnIndex(dataset string) int {

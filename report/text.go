@@ -18,7 +18,16 @@ import (
 // WriteTables writes the tables of a run as text, each with notes on all that
 // a reader must know to judge its figures.
 func WriteTables(ctx context.Context, w io.Writer, s *store.Store, record *experiments.Record, options Options) error {
-	tables, err := tabulate(ctx, s, record, options)
+	arms := record.Arms()
+	notes := selectionNotes(record)
+	if note := IncompleteNote(record); note != "" {
+		notes = append(notes, note)
+	}
+	if options.Most > 0 && len(arms) > options.Most {
+		notes = append(notes, fmt.Sprintf("These are the first %d of %d variants; \"sleepfold table --brief\" shows all.", options.Most, len(arms)))
+		arms = arms[:options.Most]
+	}
+	tables, err := tabulate(ctx, s, record, arms, options)
 	if err != nil {
 		return err
 	}
@@ -31,13 +40,16 @@ func WriteTables(ctx context.Context, w io.Writer, s *store.Store, record *exper
 			t.write(&text, record, options.Over)
 		}
 	}
+	if len(notes) > 0 {
+		writeNotes(&text, notes)
+	}
 	_, err = io.WriteString(w, text.String())
 	return err
 }
 
 func (t table) write(text *strings.Builder, record *experiments.Record, over Unit) {
-	title := t.design(record)
-	if swept := record.Spec.Describe(t.variant); swept != "" {
+	title := t.design()
+	if swept := record.Spec.DescribeValues(t.values); swept != "" {
 		title = swept + "; " + title
 	}
 	fmt.Fprintf(text, "\n%s\n%s\n\n", title, t.method(over))
@@ -54,7 +66,13 @@ func (t table) write(text *strings.Builder, record *experiments.Record, over Uni
 	text.WriteString(grid.Format(rows, 1))
 
 	notes := t.caveats(record)
-	if classes := record.Spec.Variants[t.variant].Labels.Classes; len(classes) == 2 {
+	if len(t.missing) > 0 {
+		notes = append(notes, t.gaps(record))
+	}
+	if slices.Contains(t.values, experiments.Selected) && len(t.fits) > 0 {
+		notes = append(notes, "Picked: "+t.picked(record)+".")
+	}
+	if classes := t.variant.Labels.Classes; len(classes) == 2 {
 		notes = append(notes, fmt.Sprintf("The positive class is %s.", classes[0].Name))
 	}
 	writeNotes(text, append(notes, t.losses(record)...))
@@ -66,16 +84,23 @@ func writeBrief(text *strings.Builder, record *experiments.Record, tables []tabl
 	for _, m := range summaryMetrics {
 		header = append(header, m.name)
 	}
+	incomplete := slices.ContainsFunc(tables, func(t table) bool { return len(t.missing) > 0 })
+	if incomplete {
+		header = append(header, "Missing fits")
+	}
 	rows := [][]string{header}
 	var methods, notes []string
 	for _, t := range tables {
-		variant := record.Spec.Variants[t.variant]
 		train := t.trained
 		if train == "" {
-			train = variant.Validation.Scheme
+			train = t.variant.Validation.Scheme
 		}
 		for _, c := range t.columns {
-			rows = append(rows, slices.Concat(variant.Values, []string{train}, t.cells(c)))
+			row := slices.Concat(t.values, []string{train}, t.cells(c))
+			if incomplete {
+				row = append(row, fmt.Sprintf("%d of %d", len(t.missing), len(t.missing)+len(t.fits)))
+			}
+			rows = append(rows, row)
 		}
 		methods, notes = appendNew(methods, t.method(over)), appendNew(notes, t.caveats(record)...)
 	}

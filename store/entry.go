@@ -1,10 +1,12 @@
 package store
 
 import (
+	"bytes"
 	"context"
 	"encoding/json"
 	"errors"
 	"io/fs"
+	"slices"
 )
 
 // Entry says what one computation gave.
@@ -13,6 +15,9 @@ type Entry struct {
 	Outputs Outputs `json:"outputs"`
 	// Build is an object that describes the program and platform at work.
 	Build Digest `json:"build"`
+	// Log is an object with what a command printed, which unlike an output may
+	// differ from one time to the next.
+	Log Digest `json:"log,omitzero"`
 }
 
 // Output is one object that a computation gave.
@@ -35,24 +40,26 @@ func (outputs Outputs) Digest(name string) Digest {
 	return Digest{}
 }
 
-// sealed is an entry with its own digest, for a file whose name cannot vouch for it.
-type sealed struct {
-	Entry  json.RawMessage `json:"entry"`
-	Digest Digest          `json:"digest"`
-}
+// A file whose name cannot vouch for it is sealed with its own digest, as
+// {"entry":BODY,"digest":"SHA-256"}.
+const sealStart = `{"entry":`
+
+func sealEnd(body []byte) string { return `,"digest":"` + Sum(body).String() + `"}` }
+
+var sealEndLength = len(sealEnd(nil))
 
 func seal[T any](entry T) ([]byte, error) {
 	body, err := json.Marshal(entry)
-	if err != nil {
-		return nil, err
-	}
-	return json.Marshal(sealed{body, Sum(body)})
+	return slices.Concat([]byte(sealStart), body, []byte(sealEnd(body))), err
 }
 
 func unseal(data []byte) (body []byte, sound bool) {
-	var s sealed
-	err := json.Unmarshal(data, &s)
-	return s.Entry, err == nil && Sum(s.Entry) == s.Digest
+	rest, ok := bytes.CutPrefix(data, []byte(sealStart))
+	if !ok || len(rest) < sealEndLength {
+		return nil, false
+	}
+	body = rest[:len(rest)-sealEndLength]
+	return body, string(rest[len(body):]) == sealEnd(body)
 }
 
 func entryName(key Key) string { return fanOut("results", key.String()) + ".json" }

@@ -29,6 +29,8 @@ func (s *Store) Append(ctx context.Context, at time.Time, document []byte) error
 type LogItem struct {
 	Location string
 	Document []byte
+
+	name string
 }
 
 // Log returns the log of runs, oldest first.
@@ -37,9 +39,13 @@ func (s *Store) Log(ctx context.Context) ([]LogItem, error) {
 	if err != nil {
 		return nil, err
 	}
-	files = slices.DeleteFunc(files, func(file blob.Info) bool { return !logName.MatchString(file.Name) })
-	return parallel.MapWaiting(ctx, files, func(file blob.Info) (LogItem, error) {
+	files = slices.DeleteFunc(files, func(file blob.Info) bool { return !logName.MatchString(file.Name) || file.Modified.IsZero() })
+	items, err := parallel.MapWaiting(ctx, files, func(file blob.Info) (LogItem, error) {
 		document, err := s.read(ctx, file.Name)
-		return LogItem{s.bucket.Locate(file.Name), document}, err
+		return LogItem{s.bucket.Locate(file.Name), document, file.Name}, err
 	})
+	if errors.Is(err, ErrMiss) { // a collection has just forgotten a run
+		return s.Log(ctx)
+	}
+	return items, err
 }

@@ -26,6 +26,8 @@ var (
 	ErrMiss = errors.New("not in the store")
 	// ErrDamaged matches the misses for something that was once stored.
 	ErrDamaged = errors.New("damaged in the store")
+	// ErrNewer matches the error for an object that this program understands only in part.
+	ErrNewer = errors.New("the task was written by another version of Sleepfold")
 )
 
 type missError struct {
@@ -150,6 +152,22 @@ func GetJSON[T any](ctx context.Context, s *Store, digest Digest) (T, error) {
 	return value, nil
 }
 
+// GetStrictJSON is like [GetJSON] for an object that this program is to act
+// on. If that holds a key which T lacks, the error is [ErrNewer].
+func GetStrictJSON[T any](ctx context.Context, s *Store, digest Digest) (T, error) {
+	var value T
+	data, err := s.Get(ctx, digest)
+	if err != nil {
+		return value, err
+	}
+	decoder := json.NewDecoder(bytes.NewReader(data))
+	decoder.DisallowUnknownFields()
+	if err := decoder.Decode(&value); err != nil {
+		return value, fmt.Errorf("%w (%w)", ErrNewer, err)
+	}
+	return value, nil
+}
+
 func objectName(d Digest) string { return fanOut("objects", d.String()) }
 
 // fanOut spreads names over 256 folders, to keep each one small.
@@ -159,9 +177,8 @@ func (s *Store) read(ctx context.Context, name string) ([]byte, error) {
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
-	var data bytes.Buffer
-	_, err := s.bucket.Copy(ctx, &data, name)
-	return data.Bytes(), s.readError(name, err)
+	data, err := s.bucket.Read(ctx, name)
+	return data, s.readError(name, err)
 }
 
 func (s *Store) create(ctx context.Context, name string, data []byte) error {

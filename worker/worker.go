@@ -1,125 +1,170 @@
-// Package worker connects to a Temporal server and sees a run through on it.
 package worker
 
 import (
+	"cmp"
 	"context"
-	"crypto/rand"
 	"errors"
 	"fmt"
 	"log/slog"
+	"os"
 	"runtime"
 	"time"
 
+	"github.com/KimMachineGun/automemlimit/memlimit"
 	"github.com/sleepfold/sleepfold/activities"
+	"github.com/sleepfold/sleepfold/datasets"
 	"github.com/sleepfold/sleepfold/experiments"
+	"github.com/sleepfold/sleepfold/method"
 	"github.com/sleepfold/sleepfold/store"
 	"github.com/sleepfold/sleepfold/workflows"
-	"go.temporal.io/sdk/client"
-	"go.temporal.io/sdk/log"
-	"go.temporal.io/sdk/temporal"
 	"go.temporal.io/sdk/worker"
 )
 
 const (
-	progressInterval = 500 * time.Millisecond
-	// farewell bounds the last call to a server when a run is interrupted.
-	farewell = time.Second
+	// memoryShare leaves the rest to the system and to this process itself.
+	memoryShare = 0.8
+	// lastWords is the time that a halted task has to hand its work back.
+	lastWords = 3 * time.Second
 )
 
-// Job is the work that one run has left.
-type Job struct {
-	activities.Activities
-	Run      string
-	Schedule store.Digest
-	// Progress is told, from time to time, how many tasks are done.
-	Progress func(tasks int)
+// Options describe a worker.
+type Options struct {
+	Store  *store.Store
+	Reader *datasets.Reader
+	// Queue is that of one attempt. If empty, the worker serves all shared runs of the store.
+	Queue string
+	// Cores and Memory default to what the machine, container or allocation has.
+	Cores         int
+	Memory        method.Bytes
+	AllowCommands bool
+	// Drain is how long tasks under way may go on once the worker is told to stop.
+	Drain time.Duration
+
+	Log     *slog.Logger // nil for none
+	Metrics *Metrics     // likewise
 }
 
-// Run has the server at address schedule the job, and does its tasks in this
-// process, one for each core.
-func Run(ctx context.Context, address string, job Job) error {
-	c, err := client.DialContext(ctx, client.Options{HostPort: address, Logger: log.NewStructuredLogger(slog.New(slog.DiscardHandler))})
-	if err != nil {
-		return fmt.Errorf("no Temporal server answers at %s (%w); check the address, or leave out --temporal to use the built-in one", address, err)
+func (o Options) describe() experiments.Worker {
+	host, _ := os.Hostname()
+	return experiments.Worker{
+		Name: fmt.Sprintf("%s/%d", cmp.Or(host, "unknown"), os.Getpid()), Queue: o.Queue, Parts: experiments.ThisProgram(),
+		Cores: cmp.Or(o.Cores, runtime.GOMAXPROCS(0)), Memory: cmp.Or(o.Memory, usableMemory()), Commands: o.AllowCommands,
 	}
-	defer c.Close()
+}
 
-	// The queue is this process's own: another's store and data may be elsewhere.
-	name := "sleepfold-" + job.Run + "-" + rand.Text()[:8]
-	working, stopWorking := context.WithCancel(ctx)
-	defer stopWorking()
-	w := worker.New(c, name, worker.Options{
-		BackgroundActivityContext:          working,
-		MaxConcurrentActivityExecutionSize: runtime.GOMAXPROCS(0),
-		MaxHeartbeatThrottleInterval:       5 * time.Second,
-		// The default is to try again for ever, which here would look like a hang.
-		WorkflowPanicPolicy: worker.FailWorkflow,
+func usableMemory() method.Bytes {
+	size, err := memlimit.FromSystem()
+	if err != nil {
+		size = 4 << 30
+	}
+	if limit, err := memlimit.FromCgroup(); err == nil {
+		size = min(size, limit)
+	}
+	return method.Bytes(memoryShare * float64(size))
+}
+
+var errStoreReplaced = errors.New("the store was deleted or replaced")
+
+// Serve does tasks until ctx is done and the worker has drained.
+func (c *Cluster) Serve(ctx context.Context, o Options) error {
+	o.Log = cmp.Or(o.Log, slog.New(slog.DiscardHandler))
+	for {
+		self := o.describe()
+		if o.Queue == "" {
+			var err error
+			if self.Queue, err = experiments.SharedQueue(ctx, o.Store); err != nil {
+				return err
+			}
+		}
+		if err := c.serve(ctx, o, self); !errors.Is(err, errStoreReplaced) {
+			return err
+		}
+		o.Log.Warn(errStoreReplaced.Error() + "; joining the new one")
+	}
+}
+
+func (c *Cluster) serve(ctx context.Context, o Options, self experiments.Worker) error {
+	log := o.Log.With("worker", self.Name)
+	serving, stop := context.WithCancelCause(ctx)
+	defer stop(nil)
+	halting, halt := context.WithCancel(context.Background())
+	defer halt()
+	room := activities.NewRoom(self.Cores, self.Memory)
+	o.Metrics.watch(self, room)
+
+	options := worker.Options{
+		Identity:                           self.Name,
+		MaxConcurrentActivityExecutionSize: self.Cores,
+		MaxHeartbeatThrottleInterval:       activities.HeartbeatThrottle,
 		// With every core busy, a workflow may have to wait longer than the default second.
 		DeadlockDetectionTimeout: time.Minute,
-	})
+		WorkerStopTimeout:        o.Drain + lastWords,
+		OnFatalError: func(err error) {
+			stop(fmt.Errorf("the Temporal server at %s has turned this worker away: %w", c.address, err))
+		},
+	}
+	if o.Queue != "" {
+		// In a cluster a sound worker may take over. Alone, trying for ever would look like a hang.
+		options.WorkflowPanicPolicy = worker.FailWorkflow
+	}
+	w := worker.New(c.client, self.Queue, options)
 	w.RegisterWorkflow(workflows.Experiment)
-	w.RegisterActivity(&job.Activities)
+	w.RegisterActivity(&activities.Activities{
+		Store: o.Store, Reader: o.Reader, Worker: self, Room: room, Draining: serving.Done(), Halting: halting.Done(),
+		Observe: func(event activities.Event) {
+			o.Metrics.count(event)
+			logEvent(log, event)
+		},
+	})
+	announce := func() {
+		if err := self.Announce(serving, o.Store); err != nil && serving.Err() == nil {
+			log.Warn("cannot reach the store", "error", err)
+		}
+	}
+	announce()
 	if err := w.Start(); err != nil {
-		return fmt.Errorf("cannot work for the Temporal server at %s: %w", address, err)
+		return fmt.Errorf("cannot work for the Temporal server at %s: %w", c.address, err)
 	}
-	defer func() {
-		stopWorking()
-		w.Stop()
-	}()
+	log.Info("started", "temporal", c.address, "store", o.Store.String(), "queue", self.Queue,
+		"cores", self.Cores, "memory_bytes", int64(self.Memory), "commands", self.Commands)
 
-	options := client.StartWorkflowOptions{ID: name, TaskQueue: name}
-	execution, err := c.ExecuteWorkflow(ctx, options, workflows.Experiment, workflows.Input{Schedule: job.Schedule})
-	if err != nil {
-		return fmt.Errorf("cannot start the run on the Temporal server at %s: %w", address, err)
-	}
-	reported := make(chan struct{})
-	go func() {
-		defer close(reported)
-		reportProgress(working, c, name, job.Progress)
-	}()
-	err = execution.Get(ctx, nil)
-	stopWorking()
-	<-reported
-
-	if ctx.Err() != nil {
-		// Without its worker the workflow would stay open on a lasting server.
-		last, cancel := context.WithTimeout(context.WithoutCancel(ctx), farewell)
-		defer cancel()
-		_ = c.TerminateWorkflow(last, name, "", "interrupted")
-		return ctx.Err()
-	}
-	return explain(ctx, job.Store, err)
-}
-
-func reportProgress(ctx context.Context, c client.Client, workflowID string, report func(tasks int)) {
-	ticks := time.Tick(progressInterval)
-	for {
+	for ticks := time.Tick(experiments.AnnounceInterval); serving.Err() == nil; {
 		select {
-		case <-ctx.Done():
-			return
+		case <-serving.Done():
 		case <-ticks:
-		}
-		// A query that fails costs one update.
-		var tasks int
-		if answer, err := c.QueryWorkflow(ctx, workflowID, "", workflows.DoneQuery); err == nil && answer.Get(&tasks) == nil {
-			report(tasks)
+			announce()
+			if o.Queue != "" {
+				continue
+			}
+			if queue, err := experiments.SharedQueue(serving, o.Store); err == nil && queue != self.Queue {
+				stop(errStoreReplaced)
+			}
 		}
 	}
+
+	log.Info("draining", "timeout_seconds", o.Drain.Seconds())
+	defer time.AfterFunc(o.Drain, halt).Stop()
+	w.Stop()
+	last, cancel := context.WithTimeout(context.Background(), lastWords)
+	defer cancel()
+	_ = self.Withdraw(last, o.Store) // the note goes stale anyway
+	log.Info("stopped")
+	if ctx.Err() != nil {
+		return nil
+	}
+	return context.Cause(serving)
 }
 
-// explain turns a workflow's error into what the user should read.
-func explain(ctx context.Context, s *store.Store, err error) error {
-	if message, ok := activities.Reveal(ctx, s, err); ok {
-		return errors.New(message)
+func logEvent(log *slog.Logger, event activities.Event) {
+	level, attributes := slog.LevelInfo, []slog.Attr{slog.String("run", event.Run)}
+	if event.Task != "" {
+		attributes = append(attributes, slog.String("phase", string(event.Phase)), slog.String("task", event.Task), slog.Float64("seconds", event.Took.Seconds()))
 	}
-	var digest store.Digest
-	failure, ok := errors.AsType[*temporal.ApplicationError](err)
-	if !ok || failure.Type() != workflows.BatchFailure || failure.Details(&digest) != nil {
-		return err
+	if event.Err != nil {
+		level, attributes = slog.LevelWarn, append(attributes, slog.String("error", event.Err.Error()))
 	}
-	batch, batchErr := store.GetJSON[experiments.Batch](ctx, s, digest)
-	if batchErr != nil {
-		return err
+	if event.Outcome == activities.Failed {
+		level = slog.LevelError
 	}
-	return fmt.Errorf("%s: no attempt came to an end (%w); run the command again", batch.Tasks[0].Title, failure.Unwrap())
+	log.LogAttrs(context.Background(), level, string(event.Outcome), attributes...)
 }

@@ -1,5 +1,9 @@
 // Package workflows decides the order of a run's tasks, how many are under way
 // at once, and how often one is tried. It does no I/O and sees only digests.
+//
+// A run under way must survive an upgrade of its workers. A change to the
+// commands that a workflow issues therefore goes behind workflow.GetVersion;
+// the histories in testdata fail the tests otherwise.
 package workflows
 
 import (
@@ -7,91 +11,97 @@ import (
 
 	"github.com/sleepfold/sleepfold/activities"
 	"github.com/sleepfold/sleepfold/experiments"
-	"github.com/sleepfold/sleepfold/store"
 	"go.temporal.io/sdk/temporal"
 	"go.temporal.io/sdk/workflow"
 )
 
 const (
 	// pageSize batches make about 6,000 history events; Temporal allows 51,200.
+	// Retries add none.
 	pageSize = 1000
 	// maxInFlight batches keep 2,000 pending activities, its other limit, far off.
-	maxInFlight = 256
-	maxAttempts = 5
+	maxInFlight = 512
 )
-
-// DoneQuery is the query that returns the number of tasks done.
-const DoneQuery = "done"
-
-// BatchFailure is the type of the error with which [Experiment] fails. Its
-// detail is the digest of the batch, and its cause the activity's error.
-const BatchFailure = "BatchFailure"
-
-var activityOptions = workflow.ActivityOptions{
-	// A fit may rightly take days. It is the heartbeat that notices a dead worker.
-	StartToCloseTimeout: 30 * 24 * time.Hour,
-	HeartbeatTimeout:    30 * time.Second,
-	RetryPolicy:         &temporal.RetryPolicy{InitialInterval: time.Second, MaximumAttempts: maxAttempts},
-}
 
 // work lends its methods' names to the activities; it is never called.
 var work *activities.Activities
 
 // Input is the input of [Experiment].
 type Input struct {
-	Schedule store.Digest
-	// What earlier pages got done.
-	Batches, Tasks int
+	activities.Order
+	// Batches are those that earlier pages got done.
+	Batches int
 }
 
-// Experiment does a schedule's batches, one phase after another, and stops at
-// the first failure. It continues as new after each page of the schedule.
+// Experiment does an attempt's batches, one phase after another, and has its
+// record written or its failure logged. It continues as new after each page of
+// the schedule.
 func Experiment(ctx workflow.Context, in Input) error {
-	if err := workflow.SetQueryHandler(ctx, DoneQuery, func() (int, error) { return in.Tasks, nil }); err != nil {
-		return err
+	ctx = workflow.WithActivityOptions(ctx, workflow.ActivityOptions{
+		// A fit may rightly take days. It is the heartbeat that notices a dead worker.
+		StartToCloseTimeout: 365 * 24 * time.Hour,
+		HeartbeatTimeout:    in.Silence,
+		// Temporal would count a drained worker and an outage alike with a crash.
+		// So it tries without end, and the activities keep the two bounds: Patience
+		// for faults, and a few lost workers for each task.
+		RetryPolicy: &temporal.RetryPolicy{InitialInterval: time.Second, BackoffCoefficient: 1},
+	})
+	done, more, err := runPage(ctx, in)
+	if err == nil && more {
+		in.Batches += done
+		return workflow.NewContinueAsNewError(ctx, Experiment, in)
 	}
-	ctx = workflow.WithActivityOptions(ctx, activityOptions)
+	if err == nil {
+		err = workflow.ExecuteActivity(ctx, work.Finish, in.Order).Get(ctx, nil)
+	}
+	if err == nil || activities.HasEnded(err) {
+		return nil
+	}
+
+	request := activities.AbandonRequest{Order: in.Order, Reason: activities.ReasonOf(err)}
+	if !in.Shared {
+		request.Patience = 0 // its client is there to be told
+	}
+	ctx, _ = workflow.NewDisconnectedContext(ctx)
+	_ = workflow.ExecuteActivity(ctx, work.Abandon, request).Get(ctx, nil) // the first error is the one that matters
+	return err
+}
+
+// runPage does one page of the schedule, and stops at the first error.
+func runPage(ctx workflow.Context, in Input) (done int, more bool, err error) {
 	var page activities.Page
-	request := activities.PageRequest{Schedule: in.Schedule, From: in.Batches, Limit: pageSize}
+	request := activities.PageRequest{Order: in.Order, From: in.Batches, Limit: pageSize}
 	if err := workflow.ExecuteActivity(ctx, work.ReadSchedule, request).Get(ctx, &page); err != nil {
-		return err
+		return 0, false, err
 	}
+	// Or the batches in the queue would stand before the logging of a failure.
+	ctx, cancel := workflow.WithCancel(ctx)
+	defer cancel()
 
 	var (
 		finishing = workflow.NewSelector(ctx)
 		inFlight  int
 		phase     experiments.Phase
-		failure   error
 	)
-	drainTo := func(limit int) error {
-		for inFlight > limit && failure == nil {
+	drainTo := func(limit int) {
+		for inFlight > limit && err == nil {
 			finishing.Select(ctx)
 		}
-		return failure
 	}
 	for _, batch := range page.Batches {
 		limit := maxInFlight - 1
 		if batch.Phase != phase {
 			phase, limit = batch.Phase, 0
 		}
-		if err := drainTo(limit); err != nil {
-			return err
+		if drainTo(limit); err != nil {
+			return 0, false, err
 		}
 		inFlight++
-		finishing.AddFuture(workflow.ExecuteActivity(ctx, work.RunBatch, batch.Digest), func(result workflow.Future) {
+		finishing.AddFuture(workflow.ExecuteActivity(ctx, work.RunBatch, activities.BatchRequest{Order: in.Order, Batch: batch}), func(result workflow.Future) {
 			inFlight--
-			switch err := result.Get(ctx, nil); {
-			case err == nil:
-				in.Batches, in.Tasks = in.Batches+1, in.Tasks+batch.Tasks
-			case temporal.IsCanceledError(err):
-				failure = err
-			default:
-				failure = temporal.NewNonRetryableApplicationError("a batch failed", BatchFailure, err, batch.Digest)
-			}
+			err = result.Get(ctx, nil)
 		})
 	}
-	if err := drainTo(0); err != nil || !page.More {
-		return err
-	}
-	return workflow.NewContinueAsNewError(ctx, Experiment, in)
+	drainTo(0)
+	return len(page.Batches), page.More, err
 }

@@ -6,90 +6,100 @@ import (
 	"slices"
 	"sync/atomic"
 	"testing"
+	"time"
 
 	"github.com/sleepfold/sleepfold/activities"
 	"github.com/sleepfold/sleepfold/experiments"
 	"github.com/sleepfold/sleepfold/internal/fixture"
 	"github.com/sleepfold/sleepfold/internal/testenv"
-	"github.com/sleepfold/sleepfold/store"
 	"github.com/sleepfold/sleepfold/workflows"
 	"go.temporal.io/sdk/activity"
 	"go.temporal.io/sdk/converter"
-	"go.temporal.io/sdk/testsuite"
+	"go.temporal.io/sdk/temporal"
 	"go.temporal.io/sdk/workflow"
 )
 
-// schedule has batches of two tasks, whose digests start with their phase's number.
-func schedule(features, fits int) []experiments.BatchRef {
-	return slices.Concat(
-		slices.Repeat([]experiments.BatchRef{{Phase: experiments.PhaseFeatures, Tasks: 2, Digest: store.Digest{0}}}, features),
-		slices.Repeat([]experiments.BatchRef{{Phase: experiments.PhaseFits, Tasks: 2, Digest: store.Digest{1}}}, fits))
+// standIn has the names of the real activities, and counts.
+type standIn struct {
+	features, fits int
+	run            func(experiments.Phase) error
+
+	finished, abandoned atomic.Int32
 }
 
-// execute follows the workflow through its continuations, with a stand-in for
-// the work. It returns the tasks done and the number of histories.
-func execute(t *testing.T, batches []experiments.BatchRef, run func(context.Context, store.Digest) error,
-	prepare func(*testsuite.TestWorkflowEnvironment),
-) (done, histories int, err error) {
-	s, err := store.Open(t.Context(), t.TempDir(), nil)
-	testenv.Must(t, err)
-	var in workflows.Input
-	in.Schedule, err = store.PutJSON(t.Context(), s, experiments.Schedule{Batches: batches})
-	testenv.Must(t, err)
-	for {
+func (s *standIn) ReadSchedule(_ context.Context, request activities.PageRequest) (activities.Page, error) {
+	rest := slices.Concat(
+		slices.Repeat([]experiments.BatchRef{{Phase: experiments.PhaseFeatures}}, s.features),
+		slices.Repeat([]experiments.BatchRef{{Phase: experiments.PhaseFits}}, s.fits))[request.From:]
+	return activities.Page{Batches: rest[:min(request.Limit, len(rest))], More: len(rest) > request.Limit}, nil
+}
+
+func (s *standIn) RunBatch(_ context.Context, request activities.BatchRequest) error {
+	return s.run(request.Batch.Phase)
+}
+
+func (s *standIn) Finish(context.Context, activities.Order) error {
+	s.finished.Add(1)
+	return nil
+}
+
+func (s *standIn) Abandon(context.Context, activities.AbandonRequest) error {
+	s.abandoned.Add(1)
+	return nil
+}
+
+// execute follows the workflow through its continuations. It returns their
+// number, and the most activities that were under way at once.
+func execute(t *testing.T, work *standIn) (histories, peak int, err error) {
+	in := workflows.Input{Order: activities.Order{Silence: time.Hour}}
+	for inFlight := 0; ; {
 		histories++
 		env := fixture.NewEnvironment()
-		env.RegisterActivity((&activities.Activities{Store: s}).ReadSchedule)
-		env.RegisterActivityWithOptions(run, activity.RegisterOptions{Name: "RunBatch"})
-		prepare(env)
+		env.RegisterActivity(work)
+		env.SetOnActivityStartedListener(func(*activity.Info, context.Context, converter.EncodedValues) {
+			inFlight++
+			peak = max(peak, inFlight)
+		})
+		env.SetOnActivityCompletedListener(func(*activity.Info, converter.EncodedValue, error) { inFlight-- })
 		env.ExecuteWorkflow(workflows.Experiment, in)
 		next, continues := errors.AsType[*workflow.ContinueAsNewError](env.GetWorkflowError())
 		if !continues {
-			answer, err := env.QueryWorkflow(workflows.DoneQuery)
-			testenv.Must(t, errors.Join(err, answer.Get(&done)))
-			return done, histories, env.GetWorkflowError()
+			return histories, peak, env.GetWorkflowError()
 		}
 		testenv.Must(t, converter.GetDefaultDataConverter().FromPayloads(next.Input, &in))
 	}
 }
 
 func TestPhasesRunInOrderWithBoundedFanOut(t *testing.T) {
-	const features, fits = 700, 600
-	var finished [2]atomic.Int32
-	var inFlight, peak int
-	done, histories, err := execute(t, schedule(features, fits), func(_ context.Context, digest store.Digest) error {
-		if digest[0] == 1 && finished[0].Load() < features {
-			t.Error("a fit started before the features were done")
+	var features, fits atomic.Int32
+	work := &standIn{features: 700, fits: 600}
+	work.run = func(phase experiments.Phase) error {
+		if phase == experiments.PhaseFeatures {
+			features.Add(1)
+		} else if fits.Add(1); features.Load() < 700 || work.finished.Load() > 0 {
+			t.Error("a fit ran out of its turn")
 		}
-		finished[digest[0]].Add(1)
 		return nil
-	}, func(env *testsuite.TestWorkflowEnvironment) {
-		env.SetOnActivityStartedListener(func(*activity.Info, context.Context, converter.EncodedValues) {
-			inFlight++
-			peak = max(peak, inFlight)
-		})
-		env.SetOnActivityCompletedListener(func(*activity.Info, converter.EncodedValue, error) { inFlight-- })
-	})
+	}
+	histories, peak, err := execute(t, work)
 	testenv.Must(t, err)
-	if done != 2*(features+fits) || finished[1].Load() != fits || histories != 2 || peak < 2 || peak > 256 {
-		t.Errorf("%d tasks and %d fits done, in %d histories, with %d at once", done, finished[1].Load(), histories, peak)
+	if fits.Load() != 600 || histories != 2 || peak < 2 || peak > 512 || work.finished.Load() != 1 {
+		t.Errorf("%d fits in %d histories, %d at once, finished %d times", fits.Load(), histories, peak, work.finished.Load())
 	}
 }
 
-func TestRetriesAreBounded(t *testing.T) {
-	for failures, wantFailure := range map[int32]bool{4: false, 5: true} {
-		var attempts atomic.Int32
-		_, _, err := execute(t, schedule(1, 1), func(_ context.Context, digest store.Digest) error {
-			if digest[0] == 0 && attempts.Add(1) <= failures {
-				return errors.New("the disk is away")
-			}
-			if digest[0] == 1 && wantFailure {
-				t.Error("a fit ran after a failure")
-			}
-			return nil
-		}, func(*testsuite.TestWorkflowEnvironment) {})
-		if (err != nil) != wantFailure || attempts.Load() != 5 {
-			t.Errorf("%d failures: %d attempts, %v", failures, attempts.Load(), err)
+func TestFailureStopsTheRunAndIsLogged(t *testing.T) {
+	var tries atomic.Int32
+	work := &standIn{features: 1, fits: 1, run: func(phase experiments.Phase) error {
+		if phase == experiments.PhaseFits {
+			t.Error("a fit ran after a failure")
 		}
+		if tries.Add(1) < 8 {
+			return errors.New("left to another worker")
+		}
+		return temporal.NewNonRetryableApplicationError("bad input", "", nil)
+	}}
+	if _, _, err := execute(t, work); err == nil || tries.Load() != 8 || work.abandoned.Load() != 1 || work.finished.Load() != 0 {
+		t.Errorf("%v after %d tries; abandoned %d times", err, tries.Load(), work.abandoned.Load())
 	}
 }

@@ -2,13 +2,14 @@ package spec
 
 import (
 	"encoding/json"
+	"reflect"
 
 	"github.com/sleepfold/sleepfold/internal/config"
 	"github.com/sleepfold/sleepfold/method"
 )
 
 // Choose resolves one method outside a spec. Each override is PARAMETER=VALUE.
-func Choose[T any](registry *method.Registry[T], name string, overrides []string) (method.Choice, error) {
+func Choose[T any](registry *method.Registry[T], name string, overrides []string, scripts *Scripts) (method.Choice, error) {
 	edits, err := parseOverrides(overrides)
 	if err != nil {
 		return method.Choice{}, err
@@ -19,11 +20,11 @@ func Choose[T any](registry *method.Registry[T], name string, overrides []string
 			return method.Choice{}, err
 		}
 	}
-	return choose(registry, n)
+	return choose(registry, n, scripts)
 }
 
 // choose resolves {step: NAME, PARAMETER: VALUE, …}.
-func choose[T any](registry *method.Registry[T], n *config.Node) (method.Choice, error) {
+func choose[T any](registry *method.Registry[T], n *config.Node, scripts *Scripts) (method.Choice, error) {
 	step := n.Get("step")
 	if step == nil || step.Kind != config.Scalar {
 		return method.Choice{}, n.Errorf("%s names no step; write {step: NAME}, with a name from \"sleepfold steps\"", n)
@@ -32,15 +33,21 @@ func choose[T any](registry *method.Registry[T], n *config.Node) (method.Choice,
 	if err != nil {
 		return method.Choice{}, step.Wrap(err)
 	}
-	params := definition.New()
-	if err := config.Decode(n.Without("step"), definition.Name, &params); err != nil {
+	choice, params := method.Choice{Step: definition.Name, Version: definition.Version, Limits: definition.Limits}, definition.New()
+	keys := append(config.Keys(reflect.ValueOf(params)), config.Keys(reflect.ValueOf(&choice.Limits))...)
+	if err := config.DecodeKeys(n.Without("step"), definition.Name, keys); err != nil {
 		return method.Choice{}, err
 	}
 	if checked, ok := any(params).(interface{ Validate() error }); ok {
-		if err := checked.Validate(); err != nil {
-			return method.Choice{}, n.Errorf("%s: %w", definition.Name, err)
-		}
+		err = checked.Validate()
 	}
-	encoded, err := json.Marshal(params)
-	return method.Choice{Step: definition.Name, Version: definition.Version, Params: encoded}, err
+	if external, ok := any(params).(method.External); ok && err == nil {
+		choice.Command = true
+		choice.Scripts, err = scripts.attach(external)
+	}
+	if err != nil {
+		return method.Choice{}, n.Errorf("%s: %w", definition.Name, err)
+	}
+	choice.Params, err = json.Marshal(params)
+	return choice, err
 }

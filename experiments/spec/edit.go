@@ -60,9 +60,9 @@ func resolve(n *config.Node, e edit) (path []string, err error) {
 		if n != nil && n.Kind == config.Scalar {
 			return nil, e.Errorf("%s is a single value, with no key %q below it; set it as a whole", strings.Join(path, "."), parts[0])
 		}
-		// A key may itself hold dots: any under sweep, or a dataset's name.
+		// A key may itself hold dots: one that is to be varied, or a dataset's name.
 		used := len(parts)
-		for used > 1 && n.Get(strings.Join(parts[:used], ".")) == nil && !slices.Equal(path, []string{"sweep"}) {
+		for used > 1 && n.Get(strings.Join(parts[:used], ".")) == nil && !holdsEdits(path) {
 			used--
 		}
 		key := strings.Join(parts[:used], ".")
@@ -72,6 +72,16 @@ func resolve(n *config.Node, e edit) (path []string, err error) {
 		n, path, parts = n.Get(key), append(path, key), parts[used:]
 	}
 	return path, nil
+}
+
+// holdsEdits reports whether the keys at a path are themselves keys of the spec.
+func holdsEdits(path []string) bool {
+	return len(path) == 1 && (path[0] == "sweep" || path[0] == "search") || len(path) == 2 && path[0] == "variants"
+}
+
+func topKey(key string) string {
+	top, _, _ := strings.Cut(brackets.Replace(key), ".")
+	return top
 }
 
 // pick finds the item of a list that part names, by index or by step. In a
@@ -130,8 +140,11 @@ func spellOut(root *config.Node) *config.Node {
 			*value = wrap("scheme", field.Value)
 		case "balance":
 			*value = wrap("method", field.Value)
+		case "select":
+			*value = wrap("metric", field.Value)
 		case "features":
-			if field.Value.Kind != config.Null {
+			isShort := func(n *config.Node) bool { return n.Kind == config.Scalar }
+			if field.Value.Kind == config.Map || slices.ContainsFunc(field.Value.Elements(), isShort) {
 				*value = &config.Node{Position: field.Value.Position, Kind: config.List}
 				for _, step := range field.Value.Elements() {
 					(*value).Items = append((*value).Items, wrap("step", step))
@@ -147,5 +160,14 @@ func wrap(key string, n *config.Node) *config.Node {
 	if n.Kind != config.Scalar {
 		return n
 	}
-	return n.With(config.Field{Position: n.Position, Key: key, Value: n})
+	return n.Under(key)
+}
+
+// decodeExpanded is [config.Decode] for a node that may hold variables.
+func decodeExpanded[T any](n *config.Node, name string, getenv func(string) string, dst *T) error {
+	n, err := config.Expand(n, getenv)
+	if err != nil {
+		return err
+	}
+	return config.Decode(n, name, dst)
 }

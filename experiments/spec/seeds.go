@@ -9,7 +9,7 @@ import (
 )
 
 // decodeSeeds reads a number, a range such as 1..20, or a list of those.
-func decodeSeeds(n *config.Node) ([]int64, error) {
+func decodeSeeds(n *config.Node, limit Limit) ([]int64, error) {
 	if n == nil {
 		return []int64{1}, nil
 	}
@@ -21,8 +21,8 @@ func decodeSeeds(n *config.Node) ([]int64, error) {
 			return nil, item.Errorf("%q is no seed; write a whole number from 0 to %d, a rising range such as 1..20, or a list of those",
 				item, uint32(math.MaxUint32))
 		}
-		if last-first >= int64(maxFits-len(seeds)) {
-			return nil, item.Errorf("these are over %d seeds; use fewer", maxFits)
+		if err := limit.Check(len(seeds)+int(last-first+1), "the seeds alone"); err != nil {
+			return nil, item.Wrap(err)
 		}
 		for seed := first; seed <= last; seed++ {
 			if seen[seed] {

@@ -23,10 +23,17 @@ type Spec struct {
 	File      string   `json:"file"`
 	Text      string   `json:"text"`
 	Overrides []string `json:"overrides,omitempty"`
-	// Swept are the keys under sweep, and Variants their grid, with the last
-	// key changing fastest. Without a sweep there is one variant.
-	Swept    []string  `json:"swept,omitempty"`
-	Variants []Variant `json:"variants"`
+	// Swept are the columns in which variants differ: "variant" for named ones,
+	// then the keys under sweep and search. Variants are their grid, with the
+	// last changing fastest, less those Excluded. There is at least one.
+	Swept    []string   `json:"swept,omitempty"`
+	Variants Variants   `json:"variants"`
+	Excluded int        `json:"excluded,omitempty"`
+	Select   *Selection `json:"select,omitempty"`
+
+	// Only a spec that was loaded from its file has these.
+	Scripts *Scripts `json:"-"`
+	Limit   Limit    `json:"-"`
 }
 
 // document is the top level of a spec.
@@ -41,7 +48,14 @@ type document struct {
 	Model      *config.Node `json:"model" required:"true" help:"the classifier, such as {step: linear-svm}"`
 	Validation *config.Node `json:"validation" required:"true" help:"how to split the subjects, such as {scheme: k-fold}"`
 	Seeds      *config.Node `json:"seeds"`
-	Sweep      *config.Node `json:"sweep"`
+
+	// The grid reads these. They are here to be offered for a misspelt key.
+	Variants *config.Node `json:"variants"`
+	Sweep    *config.Node `json:"sweep"`
+	Search   *config.Node `json:"search"`
+	Exclude  *config.Node `json:"exclude"`
+	Select   *config.Node `json:"select"`
+	MaxFits  *config.Node `json:"max_fits"`
 }
 
 // Load reads the spec at path. Each override is KEY=VALUE, as after --set, and
@@ -60,24 +74,31 @@ func Load(path string, overrides []string, getenv func(name string) string) (*Sp
 		return nil, err
 	}
 
-	s := &Spec{Text: source, Overrides: overrides, Swept: grid.keys()}
+	s := &Spec{Text: source, Overrides: overrides, Swept: grid.columns(), Limit: grid.limit}
 	if s.File, err = filepath.Abs(path); err != nil {
 		return nil, err
 	}
-	fits := 0
-	err = grid.each(func(values []string, root *config.Node) error {
-		doc, err := decodeDocument(root, path)
+	s.Scripts = NewScripts(filepath.Dir(s.File))
+	decoder, fits := variantDecoder{spec: s, getenv: getenv, expanded: map[string]*memo[*config.Node]{}}, 0
+	s.Excluded, err = grid.each(func(values []string, root *config.Node) error {
+		variant, err := decoder.decode(root.Without("select"))
 		if err != nil {
 			return err
 		}
-		variant, err := doc.variant(values, filepath.Dir(s.File))
-		if fits += len(variant.Seeds); fits > maxFits {
-			return root.Nearest("seeds").Errorf("variants times seeds come to over %d; split the experiment", maxFits)
+		variant.Values = values
+		s.Variants = append(s.Variants, variant)
+		if fits += len(variant.Seeds); fits > s.Limit.max() {
+			return root.Nearest("seeds").Wrap(s.Limit.Check(fits, "the seeds of the variants so far"))
 		}
-		s.Name, s.Variants = doc.Name, append(s.Variants, variant)
-		return err
+		return nil
 	})
 	if err != nil {
+		return nil, err
+	}
+	if len(s.Variants) == 0 {
+		return nil, root.Nearest("exclude").Errorf("exclude leaves none of the %d variants; make it narrower", s.Excluded)
+	}
+	if s.Select, err = grid.decodeSelection(); err != nil {
 		return nil, err
 	}
 	return s, nil
@@ -136,10 +157,7 @@ func decodeDocument(root *config.Node, path string) (document, error) {
 }
 
 // Describe names a variant by its swept keys and values. It is empty without a sweep.
-func (s *Spec) Describe(variant int) string {
-	settings := make([]string, len(s.Swept))
-	for i, key := range s.Swept {
-		settings[i] = key + "=" + s.Variants[variant].Values[i]
-	}
-	return strings.Join(settings, ", ")
-}
+func (s *Spec) Describe(variant int) string { return describe(s.Swept, s.Variants[variant].Values) }
+
+// DescribeValues is [Spec.Describe] for any values of the swept keys.
+func (s *Spec) DescribeValues(values []string) string { return describe(s.Swept, values) }

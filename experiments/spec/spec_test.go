@@ -179,7 +179,7 @@ func TestMistakesNameTheirLineAndCure(t *testing.T) {
 		{last, last + "sweep:\n  model.c: 1", 10, "list of values"},
 		{last, last + "sweep:\n  model.c:\n  - 1\n  - x", 12, "must be a number"},
 		{last, last + "sweep:\n  name: [x]", 10, "cannot be swept"},
-		{last, last + "sweep:\n  model.c: " + thousand + "\n  seeds: " + thousand, 11, "split the experiment"},
+		{last, last + "sweep:\n  model.c: " + thousand + "\n  seeds: " + thousand, 11, "1,002,001 variants, with only one fold each, come to 1,002,001 fits, over the limit of 250,000"},
 		{last, last + "---\nname: x", 9, "second YAML document"},
 		{last, last + "name: &loop [*loop]", 9, "fewer aliases"},
 	} {

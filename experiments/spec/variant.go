@@ -4,6 +4,7 @@ import (
 	"errors"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/sleepfold/sleepfold/datasets"
@@ -21,20 +22,23 @@ const (
 	NormalizeNone         = "none"
 )
 
-// Variant is one point of a sweep.
+// Variant is one point of a sweep. Variants share their slices, so none may be changed.
 type Variant struct {
 	Values     []string        `json:"values,omitempty"` // of the swept keys
-	Datasets   []Dataset       `json:"datasets"`
-	Labels     Labels          `json:"labels"`
-	Features   []method.Choice `json:"features"`
-	Normalize  string          `json:"normalize"`
-	Balance    learn.Balance   `json:"balance"`
-	Model      method.Choice   `json:"model"`
-	Validation Validation      `json:"validation"`
-	Seeds      []int64         `json:"seeds"`
+	Datasets   []Dataset       `json:"datasets,omitzero"`
+	Labels     Labels          `json:"labels,omitzero"`
+	Features   []method.Choice `json:"features,omitzero"`
+	Normalize  string          `json:"normalize,omitzero"`
+	Balance    learn.Balance   `json:"balance,omitzero"`
+	Model      method.Choice   `json:"model,omitzero"`
+	Validation Validation      `json:"validation,omitzero"`
+	Seeds      []int64         `json:"seeds,omitzero"`
 
 	steps []*config.Node // beside Features
 }
+
+// Choices returns the feature steps and the model.
+func (v Variant) Choices() []method.Choice { return append(slices.Clip(v.Features), v.Model) }
 
 // CheckSteps returns a mistake if a feature step does not suit a dataset's epochs.
 func (v Variant) CheckSteps(dataset string, epochLength float64) error {
@@ -64,40 +68,6 @@ func (d Dataset) Explain(err error) error {
 		return d.Mistake(setting.Key, setting.Err)
 	}
 	return err
-}
-
-func (doc document) variant(values []string, dir string) (v Variant, err error) {
-	v = Variant{Values: values, Normalize: doc.Normalize, steps: doc.Features.Elements()}
-	if v.Datasets, err = decodeDatasets(doc.Datasets, dir); err != nil {
-		return v, err
-	}
-	if v.Labels, err = decodeLabels(doc.Labels); err != nil {
-		return v, err
-	}
-	for _, step := range v.steps {
-		if detector, err := features.Detectors.Lookup(step.Nearest("step").Text); err == nil {
-			return v, step.Errorf("%s gives times, not features, and the steps that need it run it themselves; remove it", detector.Name)
-		}
-		choice, err := choose(features.Steps, step)
-		if err != nil {
-			return v, err
-		}
-		v.Features = append(v.Features, choice)
-	}
-	if len(v.Features) == 0 {
-		return v, doc.Features.Errorf("features is empty; list at least one step")
-	}
-	if v.Balance, err = decodeBalance(doc.Balance, v.Labels.Classes); err != nil {
-		return v, err
-	}
-	if v.Model, err = choose(learn.Learners, doc.Model); err != nil {
-		return v, err
-	}
-	if v.Validation, err = decodeValidation(doc.Validation, v.Datasets); err != nil {
-		return v, err
-	}
-	v.Seeds, err = decodeSeeds(doc.Seeds)
-	return v, err
 }
 
 func decodeDatasets(n *config.Node, dir string) ([]Dataset, error) {

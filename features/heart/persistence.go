@@ -39,6 +39,14 @@ func (p *persistence) Check(epochLength float64) error {
 	return err
 }
 
+// Demand counts the edges between the points of a window, which outweigh all
+// else once it is long. It assumes epochs of 30 s.
+func (p *persistence) Demand(method.Bytes) method.Limits {
+	const bytesPerEdge = 48
+	points := max(float64(p.Window)*30*p.Rate-float64((p.Dimension-1)*p.Lag), 0)
+	return method.Limits{Memory: method.Bytes(bytesPerEdge * points * points / 2)}
+}
+
 func (p *persistence) Extract(ctx context.Context, recording *datasets.Recording) (*features.Table, error) {
 	series, err := p.series(ctx, recording)
 	if err != nil {

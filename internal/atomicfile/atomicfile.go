@@ -9,6 +9,9 @@ import (
 	"path/filepath"
 )
 
+// TempPrefix starts the name of a file while it is being written.
+const TempPrefix = ".tmp-"
+
 // Create writes a new file and its folders. If the file exists, it is left as
 // it is and the error is fs.ErrExist.
 func Create(path string, data []byte) error {
@@ -37,7 +40,7 @@ func write(path string, data []byte, publish func(temp string) error) error {
 		return err
 	}
 	// Not os.CreateTemp, whose files the rest of a lab could not read.
-	file, err := os.OpenFile(filepath.Join(dir, ".tmp-"+rand.Text()), os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
+	file, err := os.OpenFile(filepath.Join(dir, TempPrefix+rand.Text()), os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
 	if err != nil {
 		return err
 	}

@@ -8,6 +8,7 @@ import (
 	"io"
 	"slices"
 	"strings"
+	"time"
 )
 
 // Bucket holds files under slash-separated names. Several processes may use one
@@ -19,6 +20,10 @@ type Bucket interface {
 	Create(ctx context.Context, name string, data []byte) error
 	// Replace writes a file whether or not it exists.
 	Replace(ctx context.Context, name string, data []byte) error
+	// Remove deletes a file. It is no error if there is none.
+	Remove(ctx context.Context, name string) error
+	// Read returns a file's content.
+	Read(ctx context.Context, name string) ([]byte, error)
 	// Copy writes a file's content to w, and describes the file that it read.
 	Copy(ctx context.Context, w io.Writer, name string) (Info, error)
 	Stat(ctx context.Context, name string) (Info, error)
@@ -34,6 +39,8 @@ type Bucket interface {
 type Info struct {
 	Name string
 	Size int64
+	// Modified is by the clock of whatever holds the file.
+	Modified time.Time
 	// Stamp changes whenever the content does. It is empty if nothing can vouch for that.
 	Stamp string
 }

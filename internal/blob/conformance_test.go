@@ -70,6 +70,15 @@ func conform(t *testing.T, b Bucket, strict bool) {
 			t.Error(before, after, err)
 		}
 	})
+	t.Run("read and remove", func(t *testing.T) {
+		testenv.Must(t, b.Create(ctx, "gone/soon", []byte("x")))
+		data, err := b.Read(ctx, "gone/soon")
+		info, statErr := b.Stat(ctx, "gone/soon")
+		testenv.Must(t, errors.Join(err, statErr, b.Remove(ctx, "gone/soon"), b.Remove(ctx, "gone/soon")))
+		if _, err := b.Read(ctx, "gone/soon"); !errors.Is(err, fs.ErrNotExist) || string(data) != "x" || info.Modified.IsZero() {
+			t.Error(data, info, err)
+		}
+	})
 	t.Run("list", func(t *testing.T) {
 		for _, name := range []string{"l/b", "l/a b+&%é", "l/d/deep", "l/d/e/deeper", "l/.hidden", "l/.git/x", "lx"} {
 			testenv.Must(t, b.Create(ctx, name, nil))

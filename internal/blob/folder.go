@@ -1,7 +1,6 @@
 package blob
 
 import (
-	"bytes"
 	"context"
 	"errors"
 	"io"
@@ -9,6 +8,8 @@ import (
 	"os"
 	"path"
 	"path/filepath"
+	"strings"
+	"time"
 
 	"github.com/sleepfold/sleepfold/internal/atomicfile"
 )
@@ -29,6 +30,19 @@ func (f Folder) Replace(_ context.Context, name string, data []byte) error {
 	return atomicfile.Replace(f.Locate(name), data)
 }
 
+// Remove implements [Bucket].
+func (f Folder) Remove(_ context.Context, name string) error {
+	if err := os.Remove(f.Locate(name)); !errors.Is(err, fs.ErrNotExist) {
+		return err
+	}
+	return nil
+}
+
+// Read implements [Bucket].
+func (f Folder) Read(_ context.Context, name string) ([]byte, error) {
+	return os.ReadFile(f.Locate(name))
+}
+
 // Copy implements [Bucket].
 func (f Folder) Copy(ctx context.Context, w io.Writer, name string) (Info, error) {
 	info, err := f.Stat(ctx, name)
@@ -40,9 +54,6 @@ func (f Folder) Copy(ctx context.Context, w io.Writer, name string) (Info, error
 		return Info{}, err
 	}
 	defer func() { _ = file.Close() }()
-	if buffer, ok := w.(*bytes.Buffer); ok {
-		buffer.Grow(int(info.Size) + bytes.MinRead)
-	}
 	info.Size, err = io.Copy(w, file)
 	return info, err
 }
@@ -56,7 +67,11 @@ func (f Folder) Stat(_ context.Context, name string) (Info, error) {
 	if !info.Mode().IsRegular() {
 		return Info{}, &fs.PathError{Op: "open", Path: f.Locate(name), Err: fs.ErrNotExist}
 	}
-	return Info{name, info.Size(), stamp(f.Locate(name), info)}, nil
+	return f.describe(name, info), nil
+}
+
+func (f Folder) describe(name string, info fs.FileInfo) Info {
+	return Info{Name: name, Size: info.Size(), Modified: info.ModTime(), Stamp: stamp(f.Locate(name), info)}
 }
 
 // List implements [Bucket]. It follows links, which depth keeps from looping.
@@ -73,12 +88,13 @@ func (f Folder) List(ctx context.Context, dir string, depth int) ([]Info, error)
 		if !visible(entry.Name(), depth) {
 			continue
 		}
-		if info, err := os.Stat(f.Locate(name)); err != nil || !info.IsDir() {
+		switch info, err := os.Stat(f.Locate(name)); {
+		case err == nil && info.Mode().IsRegular():
+			files = append(files, f.describe(name, info))
+		case err != nil || !info.IsDir():
 			// A broken link is listed, so that reading it is an error and not a silent loss.
-			file, _ := f.Stat(ctx, name)
-			file.Name = name
-			files = append(files, file)
-		} else if depth > 1 && entry.Name() != "lost+found" {
+			files = append(files, Info{Name: name})
+		case depth > 1 && entry.Name() != "lost+found":
 			below, err := f.List(ctx, name, depth-1)
 			if err != nil {
 				return nil, err
@@ -87,4 +103,23 @@ func (f Folder) List(ctx context.Context, dir string, depth int) ([]Info, error)
 		}
 	}
 	return sortByName(files), ctx.Err()
+}
+
+// Litter returns the unfinished files that writers left below some folders
+// before a time.
+func (f Folder) Litter(before time.Time, dirs ...string) (litter []Info) {
+	root := os.DirFS(string(f))
+	for _, dir := range dirs {
+		// What cannot be read is left for another time.
+		_ = fs.WalkDir(root, dir, func(name string, entry fs.DirEntry, _ error) error {
+			if entry == nil || !strings.HasPrefix(entry.Name(), atomicfile.TempPrefix) {
+				return nil
+			}
+			if info, err := entry.Info(); err == nil && info.ModTime().Before(before) {
+				litter = append(litter, f.describe(name, info))
+			}
+			return nil
+		})
+	}
+	return litter
 }

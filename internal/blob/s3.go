@@ -110,12 +110,12 @@ func (b *s3Bucket) Stat(ctx context.Context, name string) (Info, error) {
 	if err != nil {
 		return Info{}, b.explain(name, err)
 	}
-	return describe(name, head.ContentLength, head.ETag), nil
+	return describe(name, head.ContentLength, head.LastModified, head.ETag), nil
 }
 
 // describe uses the ETag only to notice a change: it is no hash of the content.
-func describe(name string, size *int64, etag *string) Info {
-	info := Info{Name: name, Size: aws.ToInt64(size)}
+func describe(name string, size *int64, modified *time.Time, etag *string) Info {
+	info := Info{Name: name, Size: aws.ToInt64(size), Modified: aws.ToTime(modified)}
 	if tag := strings.Trim(aws.ToString(etag), `"`); tag != "" {
 		info.Stamp = fmt.Sprint(info.Size, " ", tag)
 	}
@@ -137,7 +137,7 @@ func (b *s3Bucket) List(ctx context.Context, dir string, depth int) ([]Info, err
 		for _, object := range page.Contents {
 			// A key is any text: some stand for folders, and some hold "..".
 			if name := strings.TrimPrefix(aws.ToString(object.Key), prefix); fs.ValidPath(name) && visible(name, depth) {
-				files = append(files, describe(path.Join(dir, name), object.Size, object.ETag))
+				files = append(files, describe(path.Join(dir, name), object.Size, object.LastModified, object.ETag))
 			}
 		}
 		if request.ContinuationToken = page.NextContinuationToken; !aws.ToBool(page.IsTruncated) || request.ContinuationToken == nil {

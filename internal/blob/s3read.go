@@ -1,6 +1,7 @@
 package blob
 
 import (
+	"bytes"
 	"cmp"
 	"context"
 	"errors"
@@ -12,6 +13,12 @@ import (
 	"github.com/aws/aws-sdk-go-v2/service/s3"
 )
 
+func (b *s3Bucket) Read(ctx context.Context, name string) ([]byte, error) {
+	var data bytes.Buffer
+	_, err := b.Copy(ctx, &data, name)
+	return data.Bytes(), err
+}
+
 // Copy resumes a download that breaks off, as long as attempts make progress.
 func (b *s3Bucket) Copy(ctx context.Context, w io.Writer, name string) (Info, error) {
 	request := s3.GetObjectInput{Bucket: &b.bucket, Key: b.key(name)}
@@ -22,7 +29,7 @@ func (b *s3Bucket) Copy(ctx context.Context, w io.Writer, name string) (Info, er
 			return Info{}, b.explain(name, err)
 		}
 		if copied == 0 {
-			info = describe(name, object.ContentLength, object.ETag)
+			info = describe(name, object.ContentLength, object.LastModified, object.ETag)
 		} else if object.ContentRange == nil || aws.ToString(object.ETag) != aws.ToString(request.IfMatch) {
 			// Not every server honours Range and If-Match.
 			return Info{}, errors.Join(b.unavailable(name, "the download broke off and cannot resume, or the object changed while it was read"), object.Body.Close())

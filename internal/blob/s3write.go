@@ -3,6 +3,7 @@ package blob
 import (
 	"bytes"
 	"context"
+	"errors"
 	"io/fs"
 	"net/http"
 	"slices"
@@ -25,6 +26,14 @@ func (b *s3Bucket) Create(ctx context.Context, name string, data []byte) error {
 
 func (b *s3Bucket) Replace(ctx context.Context, name string, data []byte) error {
 	return b.explain(name, b.put(ctx, name, data, nil))
+}
+
+func (b *s3Bucket) Remove(ctx context.Context, name string) error {
+	_, err := call(ctx, b, b.client.DeleteObject, func() *s3.DeleteObjectInput { return &s3.DeleteObjectInput{Bucket: &b.bucket, Key: b.key(name)} })
+	if err = b.explain(name, err); errors.Is(err, fs.ErrNotExist) {
+		return nil
+	}
+	return err
 }
 
 func (b *s3Bucket) put(ctx context.Context, name string, data []byte, ifNoneMatch *string) error {

@@ -23,6 +23,13 @@ func cancelled(t *testing.T) context.Context {
 	return ctx
 }
 
+// isCommand marks the methods that do nothing without a program. The tests
+// beside them pin the files that they exchange with one.
+func isCommand[T any](d method.Definition[T]) bool {
+	_, external := any(d.New()).(method.External)
+	return external
+}
+
 func checkDefinition[T any](t *testing.T, registry *method.Registry[T], d method.Definition[T]) {
 	for _, parameter := range d.Parameters() {
 		if parameter.Help == "" {
@@ -39,7 +46,9 @@ func TestEveryStepKeepsItsContract(t *testing.T) {
 	}
 	for _, d := range features.Steps.All() {
 		t.Run(d.Name, func(t *testing.T) {
-			checkDefinition(t, features.Steps, d)
+			if checkDefinition(t, features.Steps, d); isCommand(d) {
+				return
+			}
 			choice, recording := method.Choice{Step: d.Name, Version: d.Version, Params: []byte("{}")}, night()
 			first, err := features.Extract(t.Context(), choice, recording)
 			testenv.Must(t, err)
@@ -80,7 +89,9 @@ func clusters(classes int) learn.Training {
 func TestEveryModelKeepsItsContract(t *testing.T) {
 	for _, d := range learn.Learners.All() {
 		t.Run(d.Name, func(t *testing.T) {
-			checkDefinition(t, learn.Learners, d)
+			if checkDefinition(t, learn.Learners, d); isCommand(d) {
+				return
+			}
 			for _, classes := range []int{2, 3, 5} {
 				checkModel(t, d.New(), classes)
 			}

@@ -75,13 +75,13 @@ func TestOutputsArePinnedToVersions(t *testing.T) {
 		}
 	}
 	readers := fmt.Sprint("readers ", datasets.Version)
-	for _, step := range features.Steps.All() {
+	for _, step := range slices.DeleteFunc(features.Steps.All(), isCommand) {
 		record := lab.Run(t, "features="+step.Name, "validation=leave-one-subject-out", "seeds=1", `datasets={
 			a: {path: cgmh, preset: cgmh}, b: {path: slpdb, preset: slpdb}, c: {path: edf, signals: "{subject}.edf", stages: "{subject}.csv"}}`)
 		check(readers, experiments.PhaseStages, record)
 		check(fmt.Sprint(readers, ", beats ", heart.Beats.Version, ", ", step.Name, " ", step.Version), experiments.PhaseFeatures, record)
 	}
-	for _, model := range learn.Learners.All() {
+	for _, model := range slices.DeleteFunc(learn.Learners.All(), isCommand) {
 		record := lab.Run(t, "datasets={d: {preset: slpdb, path: slpdb}}", "validation=leave-one-subject-out", "model="+model.Name,
 			"sweep={labels: [rem-nrem, wake-rem-nrem], normalize: [per-recording, training], balance: [undersample, weights]}")
 		name := fmt.Sprint(readers, ", heart-persistence ", record.Spec.Variants[0].Features[0].Version,

@@ -1,6 +1,7 @@
 package config
 
 import (
+	"cmp"
 	"encoding"
 	"fmt"
 	"math"
@@ -8,6 +9,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"sync"
 
 	"github.com/sleepfold/sleepfold/internal/suggest"
 )
@@ -38,17 +40,31 @@ func Keys(v reflect.Value) []Key {
 	for v.Kind() == reflect.Pointer || v.Kind() == reflect.Interface {
 		v = v.Elem()
 	}
-	var keys []Key
-	for _, field := range reflect.VisibleFields(v.Type()) {
-		name, _, _ := strings.Cut(field.Tag.Get("json"), ",")
-		if field.IsExported() && !field.Anonymous && name != "-" {
-			if name == "" {
-				name = field.Name
-			}
-			keys = append(keys, Key{name, field.Tag, v.FieldByIndex(field.Index)})
-		}
+	fields, known := keyFields.Load(v.Type())
+	if !known {
+		fields = findKeyFields(v.Type())
+		keyFields.Store(v.Type(), fields)
+	}
+	keys := make([]Key, len(fields.([]reflect.StructField)))
+	for i, field := range fields.([]reflect.StructField) {
+		keys[i] = Key{field.Name, field.Tag, v.FieldByIndex(field.Index)}
 	}
 	return keys
+}
+
+// keyFields spares a large sweep the reflection: it holds findKeyFields of each type.
+var keyFields sync.Map
+
+// findKeyFields returns the fields that are keys, under their keys' names.
+func findKeyFields(t reflect.Type) (fields []reflect.StructField) {
+	for _, field := range reflect.VisibleFields(t) {
+		name, _, _ := strings.Cut(field.Tag.Get("json"), ",")
+		if field.IsExported() && !field.Anonymous && name != "-" {
+			field.Name = cmp.Or(name, field.Name)
+			fields = append(fields, field)
+		}
+	}
+	return fields
 }
 
 func decode(n *Node, name string, tag reflect.StructTag, dst reflect.Value) error {
@@ -66,7 +82,7 @@ func decode(n *Node, name string, tag reflect.StructTag, dst reflect.Value) erro
 		}
 		return decode(n, name, tag, dst.Elem())
 	case reflect.Struct:
-		return decodeStruct(n, name, dst)
+		return DecodeKeys(n, name, Keys(dst))
 	case reflect.Map:
 		return decodeMap(n, name, tag, dst)
 	case reflect.Slice:
@@ -88,11 +104,11 @@ func decode(n *Node, name string, tag reflect.StructTag, dst reflect.Value) erro
 	return nil
 }
 
-func decodeStruct(n *Node, name string, dst reflect.Value) error {
+// DecodeKeys is [Decode] for keys that may belong to several structs.
+func DecodeKeys(n *Node, name string, keys []Key) error {
 	if n.Kind != Map {
 		return n.Errorf("%s takes keys and values, as in {key: value}, not %q", name, n)
 	}
-	keys := Keys(dst)
 	names := make([]string, len(keys))
 	for i, key := range keys {
 		names[i] = key.Name
@@ -187,7 +203,11 @@ func checkBounds(number float64, name string, tag reflect.StructTag) error {
 		{"above", "above", func(limit float64) bool { return number > limit }},
 		{"below", "below", func(limit float64) bool { return number < limit }},
 	} {
-		if limit, err := strconv.ParseFloat(tag.Get(bound.tag), 64); err == nil && !bound.holds(limit) {
+		text, bounded := tag.Lookup(bound.tag)
+		if !bounded {
+			continue
+		}
+		if limit, err := strconv.ParseFloat(text, 64); err == nil && !bound.holds(limit) {
 			return fmt.Errorf("%s must be %s %v, not %v", name, bound.words, limit, number)
 		}
 	}

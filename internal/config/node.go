@@ -107,6 +107,11 @@ func (n *Node) With(field Field) *Node {
 	return changed
 }
 
+// Under returns the map {key: n}.
+func (n *Node) Under(key string) *Node {
+	return &Node{Position: n.Position, Kind: Map, Fields: []Field{{n.Position, key, n}}}
+}
+
 // Without returns a copy of the map n without key.
 func (n *Node) Without(key string) *Node {
 	fields := slices.Clone(n.Fields)

@@ -21,6 +21,8 @@ const (
 	HeaderBytes = 16 << 20
 	// RecordBytes in one data record of EDF, or one frame of WFDB.
 	RecordBytes = 64 << 20
+	// ScriptBytes in one file that a command needs, or in all that a command model saves.
+	ScriptBytes = 256 << 20
 	// UnpackedBytes in a file that is unpacked, or read whole as text is.
 	UnpackedBytes = 1 << 30
 )

@@ -20,6 +20,12 @@ func MapWaiting[In, Out any](ctx context.Context, items []In, do func(In) (Out, 
 	return mapWith(ctx, max(16, runtime.GOMAXPROCS(0)), items, do)
 }
 
+// EachWaiting is [MapWaiting] for work without a result.
+func EachWaiting[In any](ctx context.Context, items []In, do func(In) error) error {
+	_, err := MapWaiting(ctx, items, func(item In) (struct{}, error) { return struct{}{}, do(item) })
+	return err
+}
+
 func mapWith[In, Out any](ctx context.Context, width int, items []In, do func(In) (Out, error)) ([]Out, error) {
 	results, errs := make([]Out, len(items)), make([]error, len(items))
 	var next atomic.Int64
@@ -43,4 +49,13 @@ func mapWith[In, Out any](ctx context.Context, width int, items []In, do func(In
 		return nil, err
 	}
 	return results, nil
+}
+
+// Indexes returns 0, 1, 2 and so on, one for each item.
+func Indexes[T any](items []T) []int {
+	indexes := make([]int, len(items))
+	for i := range indexes {
+		indexes[i] = i
+	}
+	return indexes
 }

@@ -30,6 +30,14 @@ func Peer(t testing.TB, program, debianPackage string) string {
 	return path
 }
 
+// Shell skips a test that stands in for a lab's program with a shell script, where there is no shell.
+func Shell(t testing.TB) {
+	t.Helper()
+	if _, err := exec.LookPath("sh"); err != nil {
+		t.Skip("needs a POSIX shell")
+	}
+}
+
 // Python is like [Peer] for an interpreter that has the module.
 func Python(t testing.TB, module, debianPackage string) string {
 	t.Helper()

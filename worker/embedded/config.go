@@ -1,7 +1,10 @@
 package embedded
 
 import (
+	"cmp"
 	"fmt"
+	"net"
+	"net/netip"
 	"net/url"
 	"path/filepath"
 	"time"
@@ -13,7 +16,7 @@ import (
 	"go.temporal.io/server/common/testing/freeport"
 )
 
-// tuning suits a server with one client and one worker.
+// tuning suits a server on one machine.
 var tuning = dynamicconfig.StaticClient{
 	dynamicconfig.MatchingNumTaskqueueReadPartitions.Key():  1,
 	dynamicconfig.MatchingNumTaskqueueWritePartitions.Key(): 1,
@@ -21,14 +24,18 @@ var tuning = dynamicconfig.StaticClient{
 
 // sqliteConfig uses a file rather than memory, where one interrupted query
 // would close the connection and take the database with it.
-func sqliteConfig(dir string) *config.SQL {
+func sqliteConfig(path string, lasting bool) *config.SQL {
+	synchronous := "off"
+	if lasting {
+		synchronous = "normal" // a power cut may lose the last moments, but not the file
+	}
 	return &config.SQL{
 		PluginName:   sqlite.PluginName,
-		DatabaseName: (&url.URL{Path: filepath.ToSlash(filepath.Join(dir, "temporal.db"))}).EscapedPath(),
+		DatabaseName: (&url.URL{Path: filepath.ToSlash(path)}).EscapedPath(),
 		ConnectAttributes: map[string]string{
 			"mode":         "rwc",
 			"journal_mode": "wal",
-			"synchronous":  "off", // it need not outlive the process
+			"synchronous":  synchronous,
 			"busy_timeout": "10000",
 		},
 	}
@@ -57,13 +64,21 @@ func serverConfig(database *config.SQL, listeners map[string]config.Service, fro
 	}
 }
 
-// freePort returns a port that the system will not hand to another process
-// before the server has had time to take it.
-func freePort() (port int, err error) {
+// reserve returns the wanted address if it is free, or one on loopback if none is wanted.
+func reserve(wanted netip.AddrPort) (address netip.AddrPort, err error) {
+	if wanted.Port() != 0 {
+		// Temporal itself would end the process without a word.
+		listener, err := net.Listen("tcp", wanted.String())
+		if err != nil {
+			return wanted, fmt.Errorf("%w; stop what uses that port, or choose another address with --listen", err)
+		}
+		return wanted, listener.Close()
+	}
 	defer func() {
 		if cause := recover(); cause != nil {
 			err = fmt.Errorf("no port is free on loopback: %v", cause)
 		}
 	}()
-	return freeport.MustGetFreePort(), nil
+	// The system does not hand this port to another process before the server has taken it.
+	return netip.AddrPortFrom(cmp.Or(wanted.Addr(), netip.MustParseAddr(loopback)), uint16(freeport.MustGetFreePort())), nil
 }

@@ -1,0 +1,78 @@
+package experiments
+
+import "slices"
+
+// Selected stands in an [Arm] for the value of a key that was picked fold by fold.
+const Selected = "selected"
+
+// Arm is what one table is about: a variant, or under select the procedure
+// that picks one of several.
+type Arm struct {
+	// Variants have the same datasets, labels, validation and seeds.
+	Variants []int
+	Values   []string // of the swept keys
+	// Fits have results, and Missing have none. Both are in order of seed and fold.
+	Fits, Missing []Fit
+}
+
+// Arms returns the arms of a finished run.
+func (r *Record) Arms() []Arm {
+	var arms []Arm
+	if r.Spec.Select == nil {
+		for variant, fits := range r.FitsByVariant() {
+			arm := Arm{Variants: []int{variant}, Values: r.Spec.Variants[variant].Values}
+			for _, fit := range fits {
+				arm.add(fit, r.Missing(fit))
+			}
+			arms = append(arms, arm)
+		}
+	}
+	for _, contest := range r.Contests {
+		arm := Arm{Variants: contest.Variants, Values: slices.Clone(r.Spec.Variants[contest.Variants[0]].Values)}
+		for _, variant := range contest.Variants {
+			for k, value := range r.Spec.Variants[variant].Values {
+				if value != arm.Values[k] {
+					arm.Values[k] = Selected
+				}
+			}
+		}
+		for _, pick := range contest.Picks {
+			fit := r.Fits[pick.Candidates[max(pick.Chosen, 0)].Fit]
+			arm.add(fit, pick.Chosen < 0 || r.Missing(fit))
+		}
+		arms = append(arms, arm)
+	}
+	return arms
+}
+
+func (a *Arm) add(fit Fit, missing bool) {
+	if missing {
+		a.Missing = append(a.Missing, fit)
+	} else {
+		a.Fits = append(a.Fits, fit)
+	}
+}
+
+// Missing reports whether a fit has failed, as it may have under keep-going.
+func (r *Record) Missing(fit Fit) bool { return r.Tasks[fit.Task].Failure != "" }
+
+// Failures returns the tasks that have failed, in order of phase, so that a
+// cause comes before what followed from it.
+func (r *Record) Failures() (failures []Result) {
+	for _, phase := range phases {
+		for _, task := range r.Tasks {
+			if task.Phase == phase && task.Failure != "" {
+				failures = append(failures, task)
+			}
+		}
+	}
+	return failures
+}
+
+// CountFits returns the number of fits, the inner ones of select included.
+func (r *Record) CountFits() int {
+	if r.Spec.Select != nil {
+		return len(r.Fits) * (1 + r.Spec.Select.Folds)
+	}
+	return len(r.Fits)
+}
