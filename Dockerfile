@@ -19,6 +19,6 @@ COPY --from=build /out/sleepfold /usr/local/bin/
 COPY --from=build --chown=10001:10001 /out/empty /work
 COPY --from=build --chown=10001:10001 /out/empty /var/lib/sleepfold
 USER 10001:10001
-ENV SLEEPFOLD_CACHE=/var/lib/sleepfold/cache
+ENV USER=sleepfold HOME=/var/lib/sleepfold
 WORKDIR /work
 ENTRYPOINT ["sleepfold"]

@@ -67,6 +67,9 @@ func BenchmarkSweep(b *testing.B) {
 					b.ReportMetric(float64(fits)/seconds, "fits/s")
 					b.ReportMetric(megabytes(client), "client-MB")
 					b.ReportMetric(timed(func() { c.succeed(tinyFits("plan", fits)...) }), "s/warm-plan")
+					b.ReportMetric(timed(func() { c.succeed(append(tinyFits("plan", fits), "--set", "seeds=2")...) }), "s/changed-plan")
+					b.ReportMetric(timed(func() { client = c.start(tinyFits("run", fits)...).finish(b, exitDone) }), "s/rerun")
+					b.ReportMetric(megabytes(client), "rerun-MB")
 				}
 			})
 		}

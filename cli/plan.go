@@ -7,6 +7,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/sleepfold/sleepfold/datasets"
 	"github.com/sleepfold/sleepfold/experiments"
 	"github.com/sleepfold/sleepfold/experiments/spec"
 	"github.com/sleepfold/sleepfold/internal/grid"
@@ -23,7 +24,7 @@ func (a *app) planCommand() *cobra.Command {
 	}
 	overrides := setFlag(command)
 	command.RunE = func(command *cobra.Command, args []string) error {
-		s, plan, err := a.plan(command.Context(), args[0], *overrides)
+		s, plan, err := a.plan(command.Context(), args[0], *overrides, experiments.Preview)
 		if err != nil {
 			return err
 		}
@@ -40,7 +41,9 @@ func setFlag(command *cobra.Command) *[]string {
 	return command.Flags().StringArray("set", nil, "`KEY=VALUE` that overrides a key, with the value in YAML; may be repeated")
 }
 
-func (a *app) plan(ctx context.Context, file string, overrides []string) (*store.Store, *experiments.Plan, error) {
+type planner func(context.Context, *store.Store, *datasets.Reader, *spec.Spec) (*experiments.Plan, error)
+
+func (a *app) plan(ctx context.Context, file string, overrides []string, makePlan planner) (*store.Store, *experiments.Plan, error) {
 	experiment, err := spec.Load(file, overrides, a.getenv)
 	if err != nil {
 		return nil, nil, err
@@ -49,7 +52,7 @@ func (a *app) plan(ctx context.Context, file string, overrides []string) (*store
 	if err != nil {
 		return nil, nil, err
 	}
-	plan, err := experiments.NewPlan(ctx, s, a.reader, experiment)
+	plan, err := makePlan(ctx, s, a.reader, experiment)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -124,16 +127,15 @@ func describeChanges(ctx context.Context, s *store.Store, planned *experiments.R
 	if i < 0 {
 		return fmt.Sprintf("The store has no finished run of %s to compare with.\n", planned.Spec.Name), nil
 	}
-	last, err := runs[i].Open(ctx, s)
+	if runs[i].ID == planned.ID {
+		return fmt.Sprintf("Nothing that bears on a result has changed since run %s.\n", planned.ID), nil
+	}
+	last, err := runs[i].Outline(ctx, s)
 	if err != nil {
 		return "", err
 	}
 	changes := experiments.Changes(last, planned)
-	switch {
-	case len(changes) > 0:
-	case last.ID == planned.ID:
-		return fmt.Sprintf("Nothing has changed since run %s.\n", last.ID), nil
-	default:
+	if len(changes) == 0 {
 		changes = []string{"the same values occur, but in another order or combination"}
 	}
 	return fmt.Sprintf("Changed since run %s:\n  %s\n", last.ID, strings.Join(changes, "\n  ")), nil

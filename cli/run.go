@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"runtime/debug"
 	"strings"
 	"time"
 
@@ -22,6 +23,8 @@ const (
 	// A run prints the tables of up to maxFullTables variants in full, and of up to maxBriefTables at all.
 	maxFullTables  = 6
 	maxBriefTables = 100
+
+	largeSweep = 50_000 // fits
 
 	// Someone sits at a laptop. Nobody may look at a cluster until the morning.
 	localPatience   = 2 * time.Minute
@@ -115,10 +118,13 @@ func (r *running) run(ctx context.Context, file string) error {
 // complete returns once the run has a record, or has been left to go on by itself.
 func (r *running) complete(ctx context.Context, file string) (run experiments.Run, counts []experiments.Count, err error) {
 	var plan *experiments.Plan
-	if r.store, plan, err = r.plan(ctx, file, *r.overrides); err != nil {
+	if r.store, plan, err = r.plan(ctx, file, *r.overrides, experiments.NewPlan); err != nil {
 		return run, nil, err
 	}
 	r.tell("%s", describeRun(&plan.Record))
+	if plan.Record.CountFits() >= largeSweep && r.getenv("GOGC") == "" {
+		debug.SetGCPercent(50) // its record is most of the heap, which would otherwise double
+	}
 	if run, done, err := plan.FinishCached(ctx); done || err != nil {
 		return run, plan.Counts(), err
 	}

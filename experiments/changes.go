@@ -1,12 +1,14 @@
 package experiments
 
 import (
+	"bytes"
 	"encoding/json"
 	"fmt"
 	"maps"
 	"reflect"
 	"slices"
 	"strings"
+	"sync"
 
 	"github.com/sleepfold/sleepfold/experiments/spec"
 	"github.com/sleepfold/sleepfold/method"
@@ -18,7 +20,11 @@ const maxShown = 8
 // Changes says, a line each, how the spec, the methods and the data of one run
 // differ from those of an earlier one.
 func Changes(before, after *Record) []string {
-	old, now := settingsOf(before), settingsOf(after)
+	var old *settings
+	var reading sync.WaitGroup
+	reading.Go(func() { old = settingsOf(before) })
+	now := settingsOf(after)
+	reading.Wait()
 	keys := slices.Concat(now.keys, old.keysNotIn(now))
 	var lines []string
 	for _, key := range keys {
@@ -53,7 +59,6 @@ func Changes(before, after *Record) []string {
 type settings struct {
 	keys   []string
 	values map[string]*valueSet
-	seen   map[string]bool
 }
 
 type valueSet struct {
@@ -62,7 +67,7 @@ type valueSet struct {
 }
 
 func settingsOf(r *Record) *settings {
-	s := &settings{values: map[string]*valueSet{}, seen: map[string]bool{}}
+	s := &settings{values: map[string]*valueSet{}}
 	var previous spec.Variant
 	for _, variant := range r.Spec.Variants {
 		s.addVariant(variant, previous)
@@ -104,7 +109,9 @@ func (s *settings) addVariant(v, previous spec.Variant) {
 	if v.Balance.Weights != nil {
 		s.add("balance weights", fmt.Sprint(v.Balance.Weights))
 	}
-	s.addChoice("model", v.Model)
+	if !reflect.DeepEqual(v.Model, previous.Model) {
+		s.addChoice("model", v.Model)
+	}
 	s.add("validation.scheme", v.Validation.Scheme)
 	s.add("validation.train", v.Validation.Train...)
 	if v.Validation.Folds != 0 {
@@ -126,14 +133,12 @@ func (s *settings) addChoice(key string, choice method.Choice) {
 
 // addKeys adds each value in a JSON object under its dotted key.
 func (s *settings) addKeys(key string, encoded json.RawMessage) {
-	if s.seen[key+string(encoded)] { // as most are, in a large sweep
+	if !bytes.HasPrefix(encoded, []byte("{")) {
+		s.add(key, strings.Trim(string(encoded), `"`))
 		return
 	}
-	s.seen[key+string(encoded)] = true
 	var object map[string]json.RawMessage
-	if json.Unmarshal(encoded, &object) != nil {
-		s.add(key, strings.Trim(string(encoded), `"`))
-	}
+	_ = json.Unmarshal(encoded, &object) // it was marshalled here
 	for _, name := range slices.Sorted(maps.Keys(object)) {
 		s.addKeys(key+"."+name, object[name])
 	}

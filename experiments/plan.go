@@ -31,14 +31,44 @@ type Plan struct {
 // NewPlan expands a spec into tasks and finds out which the store has done.
 // It writes nothing to the store.
 func NewPlan(ctx context.Context, s *store.Store, reader *datasets.Reader, experiment *spec.Spec) (*Plan, error) {
+	plan, err := expand(ctx, s, reader, experiment)
+	if err != nil {
+		return nil, err
+	}
+	return plan, plan.consultStore(ctx)
+}
+
+// Preview is [NewPlan] for a plan that is only to be shown, and cannot be run.
+// Of a large one it counts the stored results without checking them.
+func Preview(ctx context.Context, s *store.Store, reader *datasets.Reader, experiment *spec.Spec) (*Plan, error) {
+	const mostChecked = 10_000
+	plan, err := expand(ctx, s, reader, experiment)
+	if err != nil {
+		return nil, err
+	}
+	if len(plan.tasks) <= mostChecked {
+		return plan, plan.consultStore(ctx)
+	}
+	if s, err = s.Snapshot(ctx, len(plan.tasks)); err != nil {
+		return nil, err
+	}
+	plan.entries, err = parallel.MapWaiting(ctx, plan.Record.Tasks, func(task Result) (entry store.Entry, err error) {
+		has, err := s.Has(ctx, task.Key)
+		if has {
+			entry.Key = task.Key
+		}
+		return entry, err
+	})
+	plan.store = nil
+	return plan, err
+}
+
+func expand(ctx context.Context, s *store.Store, reader *datasets.Reader, experiment *spec.Spec) (*Plan, error) {
 	plan := &Plan{Record: Record{Format: store.Format, Spec: *experiment}, store: s, splits: map[store.Digest]plannedSplit{}}
-	if err := newPlanner(plan, reader).expand(ctx); err != nil {
+	if err := newPlanner(plan, reader).addAll(ctx); err != nil {
 		return nil, err
 	}
 	plan.Record.ID = plan.Record.identity()
-	if err := plan.consultStore(ctx); err != nil {
-		return nil, err
-	}
 	return plan, nil
 }
 
@@ -74,19 +104,13 @@ func (p *Plan) consultStore(ctx context.Context) (err error) {
 		return err
 	}
 	p.entries = make([]store.Entry, len(p.tasks))
-	err = p.mark(ctx, PhaseFits, func(ctx context.Context, key store.Key) (store.Entry, error) {
-		entry, err := s.Lookup(ctx, key)
-		if err == nil {
-			_, err = s.Get(ctx, entry.Outputs.Digest(OutputEvaluation))
-		}
-		return entry, err
-	})
+	err = p.mark(ctx, PhaseFits, func(key store.Key) (store.Entry, error) { return s.Lookup(ctx, key, OutputEvaluation) })
 	if err != nil {
 		return err
 	}
-	check := s.Lookup
+	check := func(key store.Key) (store.Entry, error) { return s.Lookup(ctx, key) }
 	if len(p.pending(PhaseFits)) > 0 {
-		check = s.Verify
+		check = func(key store.Key) (store.Entry, error) { return s.Verify(ctx, key) }
 	}
 	return errors.Join(p.mark(ctx, PhaseStages, check), p.mark(ctx, PhaseFeatures, check))
 }
@@ -102,9 +126,9 @@ func (p *Plan) catchUp(ctx context.Context) (bool, error) {
 
 func (p *Plan) cached(task int) bool { return p.entries[task].Key != store.Key{} }
 
-func (p *Plan) mark(ctx context.Context, phase Phase, check func(context.Context, store.Key) (store.Entry, error)) error {
+func (p *Plan) mark(ctx context.Context, phase Phase, check func(store.Key) (store.Entry, error)) error {
 	warnings, err := parallel.MapWaiting(ctx, p.pending(phase), func(i int) (string, error) {
-		entry, err := check(ctx, p.Record.Tasks[i].Key)
+		entry, err := check(p.Record.Tasks[i].Key)
 		switch {
 		case err == nil:
 			p.entries[i] = entry

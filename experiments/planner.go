@@ -63,14 +63,16 @@ func newPlanner(plan *Plan, reader *datasets.Reader) *planner {
 	}
 }
 
-// expand finds all recordings and counts the fits before it makes a single task.
-func (p *planner) expand(ctx context.Context) error {
+// addAll finds all recordings and counts the fits before it makes a single task.
+func (p *planner) addAll(ctx context.Context) error {
 	settings, fits, err := p.survey(ctx)
 	if err != nil {
 		return err
 	}
 	p.skipUnused()
 	p.taskIndex, p.Record.Fits = make(map[store.Key]int, fits), make([]Fit, 0, fits)
+	room := fits + 2*len(p.Record.Recordings)
+	p.tasks, p.Record.Tasks = make([]Task, 0, room), make([]Result, 0, room)
 	for i, variant := range p.Record.Spec.Variants {
 		if err := errors.Join(ctx.Err(), p.addVariant(i, variant, settings[i])); err != nil {
 			return err

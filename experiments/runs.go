@@ -8,6 +8,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/sleepfold/sleepfold/experiments/spec"
 	"github.com/sleepfold/sleepfold/internal/config"
 	"github.com/sleepfold/sleepfold/internal/suggest"
 	"github.com/sleepfold/sleepfold/store"
@@ -168,6 +169,16 @@ func FindRun(ctx context.Context, s *store.Store, ref string) (Run, error) {
 		return match, nil
 	}
 	return Run{}, at.Errorf("%q starts several ids (%s); give more of one", ref, strings.Join(matches, ", "))
+}
+
+// Outline returns the part of a finished run's record that [Changes] reads,
+// which in a large sweep takes a fraction of the time.
+func (run Run) Outline(ctx context.Context, s *store.Store) (*Record, error) {
+	outline, err := store.GetJSON[struct {
+		Spec       spec.Spec   `json:"spec"`
+		Recordings []Recording `json:"recordings"`
+	}](ctx, s, run.Record)
+	return &Record{ID: run.ID, Spec: outline.Spec, Recordings: outline.Recordings}, mendable(err)
 }
 
 // Open returns the record of a finished or incomplete run.

@@ -94,13 +94,26 @@ func (s *Store) Entry(ctx context.Context, key Key) (Entry, error) {
 	return entry, nil
 }
 
+// Has reports whether there is an entry for key, sound or not.
+func (s *Store) Has(ctx context.Context, key Key) (bool, error) {
+	_, err := s.bucket.Size(ctx, entryName(key))
+	if errors.Is(err, fs.ErrNotExist) {
+		return false, nil
+	}
+	return err == nil, err
+}
+
 // Lookup returns the entry for key if each of its objects is there at its full
-// size. It does not read them.
-func (s *Store) Lookup(ctx context.Context, key Key) (Entry, error) {
+// size. It reads only the outputs with the given names.
+func (s *Store) Lookup(ctx context.Context, key Key, read ...string) (Entry, error) {
 	return s.checkedEntry(ctx, key, func(output Output) error {
+		if slices.Contains(read, output.Name) {
+			_, err := s.Get(ctx, output.Digest)
+			return err
+		}
 		name := objectName(output.Digest)
-		info, err := s.bucket.Stat(ctx, name)
-		if err == nil && info.Size != output.Size {
+		size, err := s.bucket.Size(ctx, name)
+		if err == nil && size != output.Size {
 			return s.damaged(name)
 		}
 		return s.readError(name, err)

@@ -50,16 +50,16 @@ type listedBucket struct {
 	sizes map[string]int64
 }
 
-func (b listedBucket) Stat(_ context.Context, name string) (blob.Info, error) {
+func (b listedBucket) Size(_ context.Context, name string) (int64, error) {
 	size, ok := b.sizes[name]
 	if !ok {
-		return blob.Info{}, fs.ErrNotExist
+		return 0, fs.ErrNotExist
 	}
-	return blob.Info{Name: name, Size: size}, nil
+	return size, nil
 }
 
 func (b listedBucket) Read(ctx context.Context, name string) ([]byte, error) {
-	if _, err := b.Stat(ctx, name); err != nil {
+	if _, err := b.Size(ctx, name); err != nil {
 		return nil, err
 	}
 	return b.Bucket.Read(ctx, name)

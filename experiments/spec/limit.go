@@ -44,18 +44,22 @@ func (g *grid) setLimit(n *config.Node) error {
 	return err
 }
 
+// size returns the number of points, excluded ones too.
+func (g *grid) size() *big.Int {
+	size := big.NewInt(1)
+	for _, a := range g.axes {
+		size.Mul(size, big.NewInt(int64(len(a.points))))
+	}
+	return size
+}
+
 // checkSize counts the grid without expanding it. Folds are not known yet, so
 // the plan counts again.
 func (g *grid) checkSize() error {
 	if len(g.axes) == 0 {
 		return nil
 	}
-	variants := big.NewInt(1)
-	for _, a := range g.axes {
-		variants.Mul(variants, big.NewInt(int64(len(a.points))))
-	}
-	// BigComma spoils its argument.
-	account, seeds := humanize.BigComma(new(big.Int).Set(variants))+" variants", 1
+	account, seeds := humanize.BigComma(g.size())+" variants", 1
 	if len(g.exclusions) > 0 {
 		account += " (before exclusions)"
 	} else if written, err := config.Expand(g.base.Nearest("seeds"), g.getenv); err == nil && !g.varies("seeds") {
@@ -63,7 +67,7 @@ func (g *grid) checkSize() error {
 			account, seeds = fmt.Sprintf("%s × %s seeds", account, humanize.Comma(int64(len(list)))), len(list)
 		}
 	}
-	if err := g.limit.check(variants.Mul(variants, big.NewInt(int64(seeds))), account+", with only one fold each,"); err != nil {
+	if err := g.limit.check(new(big.Int).Mul(g.size(), big.NewInt(int64(seeds))), account+", with only one fold each,"); err != nil {
 		return g.axes[len(g.axes)-1].Wrap(err)
 	}
 	return nil

@@ -74,7 +74,7 @@ func Load(path string, overrides []string, getenv func(name string) string) (*Sp
 		return nil, err
 	}
 
-	s := &Spec{Text: source, Overrides: overrides, Swept: grid.columns(), Limit: grid.limit}
+	s := &Spec{Text: source, Overrides: overrides, Swept: grid.columns(), Limit: grid.limit, Variants: make(Variants, 0, grid.size().Int64())}
 	if s.File, err = filepath.Abs(path); err != nil {
 		return nil, err
 	}

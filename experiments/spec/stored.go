@@ -1,6 +1,7 @@
 package spec
 
 import (
+	"bytes"
 	"encoding/json"
 	"reflect"
 )
@@ -27,6 +28,8 @@ func (variants Variants) MarshalJSON() ([]byte, error) {
 
 // UnmarshalJSON implements [json.Unmarshaler].
 func (variants *Variants) UnmarshalJSON(data []byte) error {
+	// Room for all at once: growing a list of large structs costs more than parsing them.
+	*variants = make(Variants, 0, bytes.Count(data, []byte(`{"values":[`)))
 	if err := json.Unmarshal(data, (*[]Variant)(variants)); err != nil {
 		return err
 	}

@@ -24,6 +24,8 @@ type Bucket interface {
 	Remove(ctx context.Context, name string) error
 	// Read returns a file's content.
 	Read(ctx context.Context, name string) ([]byte, error)
+	// Size is a cheaper Stat.
+	Size(ctx context.Context, name string) (int64, error)
 	// Copy writes a file's content to w, and describes the file that it read.
 	Copy(ctx context.Context, w io.Writer, name string) (Info, error)
 	Stat(ctx context.Context, name string) (Info, error)

@@ -1,6 +1,7 @@
 package blob
 
 import (
+	"bytes"
 	"context"
 	"errors"
 	"io"
@@ -9,6 +10,7 @@ import (
 	"path"
 	"path/filepath"
 	"strings"
+	"syscall"
 	"time"
 
 	"github.com/sleepfold/sleepfold/internal/atomicfile"
@@ -40,7 +42,27 @@ func (f Folder) Remove(_ context.Context, name string) error {
 
 // Read implements [Bucket].
 func (f Folder) Read(_ context.Context, name string) ([]byte, error) {
-	return os.ReadFile(f.Locate(name))
+	// The flag means nothing to a plain file, and spares Go four system calls.
+	file, err := os.OpenFile(f.Locate(name), os.O_RDONLY|syscall.O_NONBLOCK, 0)
+	if err != nil {
+		return nil, err
+	}
+	defer func() { _ = file.Close() }()
+	var data bytes.Buffer
+	if info, err := file.Stat(); err == nil {
+		data.Grow(int(info.Size()) + bytes.MinRead)
+	}
+	_, err = data.ReadFrom(file)
+	return data.Bytes(), err
+}
+
+// Size implements [Bucket].
+func (f Folder) Size(_ context.Context, name string) (int64, error) {
+	info, err := os.Stat(f.Locate(name))
+	if err != nil {
+		return 0, err
+	}
+	return info.Size(), nil
 }
 
 // Copy implements [Bucket].

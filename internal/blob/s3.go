@@ -113,6 +113,11 @@ func (b *s3Bucket) Stat(ctx context.Context, name string) (Info, error) {
 	return describe(name, head.ContentLength, head.LastModified, head.ETag), nil
 }
 
+func (b *s3Bucket) Size(ctx context.Context, name string) (int64, error) {
+	info, err := b.Stat(ctx, name)
+	return info.Size, err
+}
+
 // describe uses the ETag only to notice a change: it is no hash of the content.
 func describe(name string, size *int64, modified *time.Time, etag *string) Info {
 	info := Info{Name: name, Size: aws.ToInt64(size), Modified: aws.ToTime(modified)}

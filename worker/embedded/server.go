@@ -11,6 +11,7 @@ import (
 	"fmt"
 	"net"
 	"net/netip"
+	"os/user"
 	"strconv"
 
 	"go.temporal.io/sdk/client"
@@ -55,6 +56,9 @@ type Server struct {
 func Start(o Options) (*Server, error) {
 	if err := o.Check(o.Listen); err != nil {
 		return nil, err
+	}
+	if _, err := user.Current(); err != nil { // as in some containers
+		return nil, fmt.Errorf("the Temporal server must know its user's name (%w); set USER and HOME, or add the user to /etc/passwd", err)
 	}
 	home, err := openHome(o.Dir)
 	if err != nil {
@@ -109,6 +113,9 @@ func (s *Server) start(o Options) error {
 		err = s.server.Start()
 	}
 	if err != nil {
+		for errors.Unwrap(err) != nil { // the layers above the cause fill a screen
+			err = errors.Unwrap(err)
+		}
 		return fmt.Errorf("cannot start the Temporal server in %s (%w); check that folder's free space, or delete it, which loses no result", s.home.dir, err)
 	}
 	return nil
