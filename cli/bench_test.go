@@ -95,7 +95,7 @@ func BenchmarkPlan(b *testing.B) {
 	}
 }
 
-// BenchmarkBesideSnakemake gives each 1,000 tasks and two cores. Snakemake's only create an empty file.
+// BenchmarkBesideSnakemake gives each two cores. Snakemake's 1,000 jobs only create an empty file.
 func BenchmarkBesideSnakemake(b *testing.B) {
 	const tasks = 1000
 	snakemake := testenv.Peer(b, "snakemake", "snakemake")
@@ -113,10 +113,13 @@ rule task:
 			command.Dir = lab.Dir
 			testenv.Must(b, command.Run())
 		})
-		ours := timed(func() { succeed(b, lab.Dir, append(tinyFits("run", tasks), "--cores", "2")...) })
 		b.ReportMetric(tasks/theirs, "snakemake-jobs/s")
-		b.ReportMetric(tasks/ours, "fits/s")
-		b.ReportMetric(theirs/ours, "ratio")
+		for _, fits := range []int{tasks, 10 * tasks} {
+			ours := timed(func() {
+				succeed(b, lab.Dir, append(tinyFits("run", fits), "--cores", "2", "--store", fmt.Sprint(fits))...)
+			})
+			b.ReportMetric(float64(fits)/ours/(tasks/theirs), fmt.Sprintf("ratio-at-%d", fits))
+		}
 	}
 }
 

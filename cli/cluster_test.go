@@ -96,8 +96,8 @@ func (c *cluster) signal(p *process, signal syscall.Signal) {
 	}
 }
 
-func (c *cluster) status(args ...string) (s status) {
-	testenv.Must(c.t, json.Unmarshal([]byte(c.succeed(append([]string{"status", "--format", "json"}, args...)...)), &s))
+func (c *cluster) status() (s status) {
+	testenv.Must(c.t, json.Unmarshal([]byte(c.succeed("status", "--format", "json")), &s))
 	return s
 }
 

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"sync"
 
 	"github.com/sleepfold/sleepfold/datasets"
 	"github.com/sleepfold/sleepfold/experiments"
@@ -24,11 +25,18 @@ func (a *app) planCommand() *cobra.Command {
 	}
 	overrides := setFlag(command)
 	command.RunE = func(command *cobra.Command, args []string) error {
-		s, plan, err := a.plan(command.Context(), args[0], *overrides, experiments.Preview)
+		var last lastRun
+		_, plan, err := a.plan(command.Context(), args[0], *overrides,
+			func(ctx context.Context, s *store.Store, reader *datasets.Reader, experiment *spec.Spec) (_ *experiments.Plan, err error) {
+				if last, err = findLastRun(ctx, s, experiment.Name); err != nil {
+					return nil, err
+				}
+				return experiments.Preview(ctx, s, reader, experiment)
+			})
 		if err != nil {
 			return err
 		}
-		changes, err := describeChanges(command.Context(), s, &plan.Record)
+		changes, err := last.describeChanges(&plan.Record)
 		if err != nil {
 			return err
 		}
@@ -116,27 +124,38 @@ func describeTasks(plan *experiments.Plan) string {
 	return grid.Format(rows, 1)
 }
 
-func describeChanges(ctx context.Context, s *store.Store, planned *experiments.Record) (string, error) {
+// lastRun is the last finished run of some name. It has no id if there is none.
+type lastRun struct {
+	id      string
+	outline func() (*experiments.Record, error)
+}
+
+// findLastRun starts to read the run's record, which for a large sweep takes as long as planning.
+func findLastRun(ctx context.Context, s *store.Store, name string) (lastRun, error) {
 	runs, err := experiments.Runs(ctx, s)
-	if err != nil {
-		return "", err
+	i := slices.IndexFunc(runs, func(run experiments.Run) bool { return run.Name == name && run.State == experiments.Finished })
+	if err != nil || i < 0 {
+		return lastRun{}, err
 	}
-	i := slices.IndexFunc(runs, func(run experiments.Run) bool {
-		return run.Name == planned.Spec.Name && run.State == experiments.Finished
-	})
-	if i < 0 {
+	last := lastRun{runs[i].ID, sync.OnceValues(func() (*experiments.Record, error) { return runs[i].Outline(ctx, s) })}
+	go func() { _, _ = last.outline() }()
+	return last, nil
+}
+
+func (last lastRun) describeChanges(planned *experiments.Record) (string, error) {
+	switch last.id {
+	case "":
 		return fmt.Sprintf("The store has no finished run of %s to compare with.\n", planned.Spec.Name), nil
+	case planned.ID:
+		return fmt.Sprintf("Nothing that bears on a result has changed since run %s.\n", last.id), nil
 	}
-	if runs[i].ID == planned.ID {
-		return fmt.Sprintf("Nothing that bears on a result has changed since run %s.\n", planned.ID), nil
-	}
-	last, err := runs[i].Outline(ctx, s)
+	before, err := last.outline()
 	if err != nil {
 		return "", err
 	}
-	changes := experiments.Changes(last, planned)
+	changes := experiments.Changes(before, planned)
 	if len(changes) == 0 {
 		changes = []string{"the same values occur, but in another order or combination"}
 	}
-	return fmt.Sprintf("Changed since run %s:\n  %s\n", last.ID, strings.Join(changes, "\n  ")), nil
+	return fmt.Sprintf("Changed since run %s:\n  %s\n", last.id, strings.Join(changes, "\n  ")), nil
 }

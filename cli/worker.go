@@ -93,7 +93,7 @@ func (a *app) workWhenReachable(ctx context.Context, o worker.Options) error {
 	for pause := time.Second; ; pause = min(2*pause, 15*time.Second) {
 		err := a.work(ctx, o)
 		if ctx.Err() != nil {
-			return nil
+			return nil //nolint:nilerr // to be told to stop is no failure
 		}
 		if !errors.Is(err, worker.ErrUnreachable) && !errors.Is(err, blob.ErrUnavailable) {
 			return err
