@@ -119,7 +119,7 @@ type AbandonRequest struct {
 // Abandon logs that the attempt has failed.
 func (a *Activities) Abandon(ctx context.Context, request AbandonRequest) error {
 	return a.takeTurn(ctx, request.Order, func(ctx context.Context, t *turn) error {
-		message, err := request.Reason.Reveal(ctx, t.attempt.Board)
+		message, err := request.Reason.Reveal(ctx, t.attempt)
 		if err != nil {
 			return err
 		}

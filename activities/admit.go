@@ -1,10 +1,13 @@
 package activities
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
+	"io/fs"
 	"math"
+	"os/exec"
 	"slices"
 	"time"
 
@@ -107,7 +110,7 @@ func (b *batch) claim(ctx context.Context, task experiments.Task, need experimen
 		if err != nil {
 			return err
 		}
-		able := slices.ContainsFunc(workers, func(w experiments.Worker) bool { return w.Meets(need) == nil })
+		able := slices.ContainsFunc(workers, func(w experiments.Worker) bool { return w.Meets(need) == nil && !w.Draining })
 		if able {
 			b.unmetSince.Delete(topic)
 		} else if since, _ := b.unmetSince.LoadOrStore(topic, time.Now()); time.Since(since.(time.Time)) > b.Silence {
@@ -119,4 +122,32 @@ func (b *batch) claim(ctx context.Context, task experiments.Task, need experimen
 		}
 	}
 	return errHandBack
+}
+
+// passOn hands a task back if it has failed for want of a file or a program,
+// and some worker that could do it has not yet found the same.
+func (b *batch) passOn(ctx context.Context, task experiments.Task, cause error) error {
+	lacking := errors.Is(cause, fs.ErrNotExist) || errors.Is(cause, fs.ErrPermission) || errors.Is(cause, exec.ErrNotFound)
+	if !b.Shared || !lacking {
+		return nil
+	}
+	id := func(worker string) experiments.NoticeID { return experiments.SetbackID(worker + cause.Error()) }
+	workers, err := experiments.Workers(ctx, b.Store, b.attempt.Queue)
+	if err != nil {
+		return err
+	}
+	for _, other := range workers {
+		if other.Name == b.Worker.Name || other.Draining || other.Meets(task.Need()) != nil {
+			continue
+		}
+		if _, tried, err := b.attempt.Notice(ctx, id(other.Name)); err != nil {
+			return err
+		} else if tried {
+			continue
+		}
+		b.observe(Event{Phase: task.Phase(), Task: task.Title, Outcome: Declined, Err: cause})
+		notice := experiments.Notice{Worker: b.Worker.Name, Cause: "a task was left to other workers: " + cause.Error()}
+		return cmp.Or(b.attempt.Post(ctx, id(b.Worker.Name), notice), sleep(ctx, b.Silence/30), errHandBack)
+	}
+	return nil
 }

@@ -68,7 +68,7 @@ func (b *batch) do(ctx context.Context, task experiments.Task, stop context.Canc
 
 	result, err := b.compute(ctx, task)
 	if event.Took = result.took; err != nil {
-		return b.fail(ctx, failure, event, err)
+		return b.fail(ctx, task, failure, event, err)
 	}
 	b.saving.Go(func() error {
 		// A result is worth holding on to for as long as it took.
@@ -89,12 +89,15 @@ func (b *batch) do(ctx context.Context, task experiments.Task, stop context.Canc
 }
 
 // fail posts a task's failure, unless the task may not be at fault.
-func (b *batch) fail(ctx context.Context, id experiments.NoticeID, event Event, err error) error {
+func (b *batch) fail(ctx context.Context, task experiments.Task, id experiments.NoticeID, event Event, err error) error {
 	switch {
 	case ctx.Err() != nil || transient(err) || errors.Is(err, errHandBack):
 		return err
 	case b.draining() || b.wasFrozen(): // the signal may have reached a command too
 		return errHandBack
+	}
+	if err := b.passOn(ctx, task, err); err != nil {
+		return err
 	}
 	if lacking, ok := errors.AsType[missingInput](err); ok {
 		cause, failed, noticeErr := b.attempt.Notice(ctx, lacking.failure)

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 	"syscall"
 	"time"
 
@@ -35,6 +36,9 @@ func ReasonOf(err error) Reason {
 	if failure, ok := errors.AsType[*temporal.ApplicationError](err); ok && failure.Type() == failureType && failure.Details(&reason) == nil {
 		return reason
 	}
+	if err == nil {
+		return Reason{Plain: "the run has ended without a trace in the store, so it may have been forgotten; run the command again"}
+	}
 	return Reason{Plain: fmt.Sprintf("the run was ended on the Temporal server (%v); run the command again", err)}
 }
 
@@ -45,13 +49,16 @@ func HasEnded(err error) bool {
 }
 
 // Reveal returns the reason in full, if the store has it.
-func (r Reason) Reveal(ctx context.Context, board experiments.Board) (string, error) {
+func (r Reason) Reveal(ctx context.Context, attempt *experiments.Attempt) (string, error) {
 	if r.Notice == "" {
 		return r.Plain, nil
 	}
-	notice, posted, err := board.Notice(ctx, r.Notice)
+	notice, posted, err := attempt.Notice(ctx, r.Notice)
 	if !posted {
 		return r.Plain, err
+	}
+	if attempt.Shared && !strings.Contains(notice.Cause, notice.Worker) {
+		return fmt.Sprintf("%s\n(on worker %s)", notice, notice.Worker), nil
 	}
 	return notice.String(), nil
 }

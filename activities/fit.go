@@ -12,7 +12,6 @@ import (
 	"github.com/sleepfold/sleepfold/experiments"
 	"github.com/sleepfold/sleepfold/experiments/spec"
 	"github.com/sleepfold/sleepfold/learn"
-	"github.com/sleepfold/sleepfold/stats"
 	"github.com/sleepfold/sleepfold/store"
 )
 
@@ -81,7 +80,7 @@ func (f *fitting) train(ctx context.Context) (learn.Model, error) {
 	if f.task.Normalize == spec.NormalizeTraining {
 		f.model.Scaler = new(learn.FitScaler(len(f.model.Columns), series...))
 		for i, s := range series {
-			training.Recordings[i].Series = f.scaled(s)
+			training.Recordings[i].Series = f.model.Scaled(s)
 		}
 	}
 	f.evaluation.Trained = f.task.Balance.Apply(training.Classes, training.Recordings, f.stream("balance"))
@@ -93,18 +92,19 @@ func (f *fitting) train(ctx context.Context) (learn.Model, error) {
 	if f.model.Learned, err = json.Marshal(learned); err != nil {
 		return nil, fmt.Errorf("%s learned something that cannot be stored: %w", f.task.Model.Step, err)
 	}
-	stored := learner.NewModel()
-	return stored, json.Unmarshal(f.model.Learned, stored)
+	stored := f.model
+	stored.Model = f.task.Model // with its limits
+	return stored.Open()
 }
 
 func (f *fitting) test(ctx context.Context, model learn.Model) ([]experiments.Predicted, error) {
-	tested, series := make([]samples, len(f.split.Test)), make([]learn.Series, len(f.split.Test))
+	tested, series := make([]experiments.Samples, len(f.split.Test)), make([]learn.Series, len(f.split.Test))
 	for i, member := range f.split.Test {
 		var err error
 		if tested[i], err = f.load(ctx, member); err != nil {
 			return nil, err
 		}
-		series[i] = f.scaled(tested[i].Series)
+		series[i] = f.model.Scaled(tested[i].Series)
 	}
 	predictions, err := learn.PredictAll(ctx, model, series)
 	if err != nil {
@@ -112,38 +112,25 @@ func (f *fitting) test(ctx context.Context, model learn.Model) ([]experiments.Pr
 	}
 	var predicted []experiments.Predicted
 	for i, s := range tested {
-		recording, prediction := f.split.Test[i].Recording, predictions[i]
-		confusion := stats.NewConfusion(len(f.task.Classes))
-		confusion.Count(s.Classes, prediction.Classes)
-		f.evaluation.Recordings = append(f.evaluation.Recordings, experiments.Score{
-			Recording: recording, Confusion: confusion, Dropped: s.dropped,
-			AUC: experiments.Figure(stats.MacroAUC(s.Classes, prediction.Scores)),
-		})
-		predicted = append(predicted, experiments.Predicted{Recording: recording, Epochs: s.Epochs, Truth: s.Classes, Prediction: prediction})
+		p := experiments.Predicted{Recording: f.split.Test[i].Recording, Epochs: s.Epochs, Truth: s.Classes, Prediction: predictions[i]}
+		score := p.Score(len(f.task.Classes))
+		score.Dropped = s.Dropped
+		predicted, f.evaluation.Recordings = append(predicted, p), append(f.evaluation.Recordings, score)
 	}
 	return predicted, nil
 }
 
-func (f *fitting) load(ctx context.Context, member experiments.Member) (samples, error) {
+func (f *fitting) load(ctx context.Context, member experiments.Member) (experiments.Samples, error) {
 	s, err := f.inputs.load(ctx, reading{f.split.Features, f.task.Classes, f.task.Normalize == spec.NormalizePerRecording}, member)
 	if err != nil {
-		return samples{}, err
+		return experiments.Samples{}, err
 	}
 	if f.model.Columns == nil {
-		f.model.Columns = s.columns
-	} else if !slices.Equal(s.columns, f.model.Columns) {
-		return samples{}, errors.New("the feature steps gave different columns for different recordings; they must give the same for all")
+		f.model.Columns = s.Columns
+	} else if !slices.Equal(s.Columns, f.model.Columns) {
+		return experiments.Samples{}, errors.New("the feature steps gave different columns for different recordings; they must give the same for all")
 	}
 	return s, nil
-}
-
-// scaled returns a series under the training set's scaler, if there is one.
-func (f *fitting) scaled(s learn.Series) learn.Series {
-	if f.model.Scaler != nil {
-		s.Values = slices.Clone(s.Values) // the next fit reads the same
-		f.model.Scaler.Apply(s)
-	}
-	return s
 }
 
 func (f *fitting) checkClasses() error {

@@ -51,7 +51,8 @@ func TestStoredModelGivesTheStoredPredictions(t *testing.T) {
 		model := learner.NewModel()
 		testenv.Must(t, json.Unmarshal(stored.Learned, model))
 
-		recording, _, err := datasets.NewReader(nil).Load(t.Context(), datasets.Single{Path: lab.Path("b/b2.hea")}, []datasets.Need{{datasets.Beats}}, nil)
+		night, err := datasets.NewReader(nil).Load(t.Context(), datasets.Single{Path: lab.Path("b/b2.hea")}, []datasets.Need{{datasets.Beats}}, nil)
+		recording := night.Recording
 		testenv.Must(t, err)
 		table, err := features.Extract(t.Context(), stored.Features[0], recording)
 		testenv.Must(t, err)

@@ -9,7 +9,6 @@ import (
 
 	"github.com/sleepfold/sleepfold/experiments"
 	"github.com/sleepfold/sleepfold/experiments/spec"
-	"github.com/sleepfold/sleepfold/features"
 	"github.com/sleepfold/sleepfold/internal/parallel"
 	"github.com/sleepfold/sleepfold/method"
 	"github.com/sleepfold/sleepfold/store"
@@ -23,7 +22,7 @@ type inputs struct {
 	splits  map[store.Digest]storedSplit
 
 	reading reading
-	samples map[string]samples // by the keys of their stages and features
+	samples map[string]experiments.Samples // by the keys of their stages and features
 }
 
 type storedSplit struct {
@@ -104,9 +103,9 @@ func (in *inputs) size(ctx context.Context, task experiments.FitTask) (size meth
 }
 
 // load joins a recording's stages and features. The caller must not change the result.
-func (in *inputs) load(ctx context.Context, how reading, member experiments.Member) (samples, error) {
+func (in *inputs) load(ctx context.Context, how reading, member experiments.Member) (experiments.Samples, error) {
 	if !reflect.DeepEqual(how, in.reading) {
-		in.reading, in.samples = how, map[string]samples{}
+		in.reading, in.samples = how, map[string]experiments.Samples{}
 	}
 	id := string(member.Stages[:])
 	for _, key := range member.Features {
@@ -117,32 +116,12 @@ func (in *inputs) load(ctx context.Context, how reading, member experiments.Memb
 	}
 	stages, err := store.GetJSON[experiments.Stages](ctx, in.store, in.entries[member.Stages].Outputs.Digest(experiments.OutputStages))
 	if err != nil {
-		return samples{}, err
+		return experiments.Samples{}, err
 	}
-	tables := make([]*features.Table, len(member.Features))
-	for i, key := range member.Features {
-		if tables[i], err = in.loadFeatures(ctx, in.entries[key].Outputs); err != nil {
-			return samples{}, err
-		}
-		for j := range tables[i].Dropped {
-			drop := &tables[i].Dropped[j]
-			drop.Reason = how.steps[i].Step + ": " + drop.Reason
-		}
+	table, err := experiments.LoadFeatures(ctx, in.store, how.steps, member, func(key store.Key) store.Outputs { return in.entries[key].Outputs })
+	if err != nil {
+		return experiments.Samples{}, err
 	}
-	in.samples[id] = label(join(tables), stages.Stages, how.classes, how.scale)
+	in.samples[id] = experiments.Label(table, stages.Stages, how.classes, how.scale)
 	return in.samples[id], nil
-}
-
-func (in *inputs) loadFeatures(ctx context.Context, outputs store.Outputs) (*features.Table, error) {
-	data, err := in.store.Get(ctx, outputs.Digest(experiments.OutputFeatures))
-	if err != nil {
-		return nil, err
-	}
-	table, err := experiments.DecodeFeatures(data)
-	if err != nil {
-		return nil, err
-	}
-	dropped, err := store.GetJSON[experiments.Dropped](ctx, in.store, outputs.Digest(experiments.OutputDropped))
-	table.Dropped = dropped.Dropped
-	return table, err
 }

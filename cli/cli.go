@@ -46,6 +46,7 @@ type app struct {
 	storeLocation, temporal, cacheDir, cacheSize string
 	cache                                        *store.Cache
 	reader                                       *datasets.Reader
+	closers                                      []io.Closer
 	connection                                   connection
 	// onInterrupt says what Ctrl-C has left behind.
 	onInterrupt string
@@ -57,6 +58,9 @@ func (a *app) execute(ctx context.Context, args []string) int {
 	root := a.rootCommand()
 	root.SetArgs(args)
 	command, err := root.ExecuteContextC(ctx)
+	for _, closer := range a.closers {
+		_ = closer.Close() // all were only read
+	}
 	switch {
 	case err == nil:
 		return exitDone
@@ -80,7 +84,7 @@ func (a *app) rootCommand() *cobra.Command {
 		Use:           "sleepfold",
 		Short:         "Run sleep-research experiments from a YAML spec",
 		Example:       "  sleepfold demo\n  sleepfold init recordings\n  sleepfold run experiment.yaml --set seeds=1..5\n  sleepfold results latest > results.csv",
-		Version:       version(),
+		Version:       experiments.Stamp().String(),
 		SilenceErrors: true,
 		SilenceUsage:  true,
 		PersistentPreRunE: func(*cobra.Command, []string) error {
@@ -97,13 +101,9 @@ func (a *app) rootCommand() *cobra.Command {
 	a.stringFlag(flags, &a.cacheSize, "cache-size", "10GB", "largest `size` of that folder")
 	root.AddCommand(a.demoCommand(), a.initCommand(), a.inspectCommand(), a.planCommand(), a.runCommand(), a.listCommand(),
 		a.statusCommand(), a.cancelCommand(), a.logsCommand(), a.gcCommand(), a.resultsCommand(), a.tableCommand(),
+		a.compareCommand(), a.reportCommand(), a.auditCommand(), a.exportCommand(), a.predictCommand(),
 		a.extractCommand(), a.stepsCommand(), a.workerCommand(), a.serverCommand(), a.pingCommand())
 	return root
-}
-
-func version() string {
-	build := experiments.Stamp()
-	return fmt.Sprintf("%s, %s, %s", cmp.Or(build.Revision, build.Version), build.Go, build.Platform)
 }
 
 // tell writes a line to standard error, where a failure to write has nowhere to go.

@@ -310,10 +310,12 @@ func TestGCBesideARun(t *testing.T) {
 	c.wantCalmResults()
 }
 
+const countScript = `awk 'BEGIN { print "epoch,n"; for (e = 0; e < 260; e++) print e "," e % 7 }' >features.csv`
+
 func TestWorkerRunsCommandsOnlyIfAllowed(t *testing.T) {
 	t.Parallel()
 	c := newCluster(t)
-	testenv.Write(t, c.Path("count.sh"), "touch "+c.Path("ran")+`; awk 'BEGIN { print "epoch,n"; for (e = 0; e < 260; e++) print e "," e % 7 }' >features.csv`)
+	testenv.Write(t, c.Path("count.sh"), "touch "+c.Path("ran")+"; "+countScript)
 	args := []string{"run", "spec.yaml", "--worker-timeout", "2s", "--allow-commands", "--set", "features={step: command, run: [sh, count.sh], needs: beats}"}
 	c.startWorker()
 	testenv.WantText(t, c.start(args...).finish(t, exitFailed).stderr.String(), "was started without --allow-commands")
@@ -326,4 +328,41 @@ func TestWorkerRunsCommandsOnlyIfAllowed(t *testing.T) {
 	testenv.Must(t, os.Remove(c.Path("count.sh")))
 	c.startWorker("--allow-commands")
 	c.succeed("status", "--follow")
+}
+
+func TestMisconfiguredWorkersDoNotSpoilARun(t *testing.T) {
+	t.Parallel()
+	c := newCluster(t)
+	testenv.Write(t, c.Path("count.sh"), countScript)
+	args := []string{"run", "spec.yaml", "--worker-timeout", "6s", "--set", "features={step: command, run: [sh, count.sh], needs: beats}"}
+	other := start(t, t.TempDir(), "server", "--listen", "127.0.0.1:0")
+	astray := c.startWorker("--temporal", other.logged(t, "listening", "address"))
+	client := c.start(args...)
+	client.awaitText(t, "at another Temporal server or namespace")
+	c.signal(astray, syscall.SIGTERM)
+	astray.finish(t, exitDone)
+
+	c.startWorker("PATH=/absent", "--allow-commands")
+	testenv.WantText(t, client.finish(t, exitFailed).stderr.String(), "cannot start", "(on worker ")
+	c.startWorker("--allow-commands")
+	c.succeed(args...)
+}
+
+func TestRunUnderWayIsNotHiddenByALaterOne(t *testing.T) {
+	t.Parallel()
+	c := &cluster{Lab: fixture.NewLab(t), t: t, store: "store"}
+	c.hold("fits", 0)
+	first := c.startSweep()
+	c.awaitHeld(first, "fits")
+	second := c.startSweep()
+	c.awaitHeld(second, "fits")
+	c.signal(second, syscall.SIGINT)
+	second.finish(t, exitInterrupted)
+	testenv.WantText(t, c.succeed("list"), "running")
+	c.start("gc", "--forget", "small").finish(t, exitFailed)
+
+	testenv.WantText(t, c.startSweep("--set", "model=linear-svm", "--set", "seeds=1").finish(t, exitDone).stderr.String(), "is still under way")
+	c.succeed("cancel", "small")
+	c.succeed("gc", "--forget", "latest")
+	testenv.WantText(t, first.finish(t, exitFailed).stderr.String(), "was cancelled")
 }

@@ -45,7 +45,7 @@ func (a *app) demoCommand() *cobra.Command {
 		if err := r.run(command.Context(), file); err != nil || r.detach {
 			return err
 		}
-		a.tell("\nNext: \"sleepfold table\" for the full tables, \"sleepfold results\" for CSV,\nor edit %s and \"sleepfold run\" it.", file)
+		a.tell("\nNext: \"sleepfold report\" for a page of figures, \"sleepfold table\" for the full tables, \"sleepfold results\" for CSV,\nor edit %s and \"sleepfold run\" it.", file)
 		return nil
 	}
 	return command

@@ -36,7 +36,7 @@ func (a *app) extractCommand() *cobra.Command {
 		Args: cobra.ExactArgs(2),
 	}
 	e := extraction{a, fileFlags(command.Flags()),
-		command.Flags().StringArray("channel", nil, "`label` of the channel to read, or ROLE=LABEL (default: by the usual labels)"), setFlag(command), new(bool)}
+		channelFlag(command.Flags()), setFlag(command), new(bool)}
 	a.allowCommandsFlag(command.Flags(), e.allowCommands)
 	command.RunE = func(command *cobra.Command, args []string) error {
 		e.file.Path = args[1]
@@ -51,6 +51,10 @@ func (a *app) extractCommand() *cobra.Command {
 	return command
 }
 
+func channelFlag(flags *pflag.FlagSet) *[]string {
+	return flags.StringArray("channel", nil, "`label` of the channel to read, or ROLE=LABEL (default: by the usual labels)")
+}
+
 // fileFlags say of one file what a dataset's keys say of all.
 func fileFlags(flags *pflag.FlagSet) *datasets.Single {
 	file := new(datasets.Single)
@@ -59,16 +63,17 @@ func fileFlags(flags *pflag.FlagSet) *datasets.Single {
 	flags.Float64Var(&file.Rate, "rate", 0, "sampling rate of a text file without times, in `Hz`")
 	flags.StringVar(&file.TimeUnit, "time-unit", "", "`unit` of beats or intervals in a text file: s, ms or samples")
 	flags.Float64Var(&file.EpochLength, "epoch-length", 0, "length of an epoch in `seconds` (default 30)")
+	flags.Float64Var(&file.Offset, "offset", 0, "start of the first epoch, in `seconds` from the first sample")
 	flags.BoolVar(&file.Anonymous, "anonymous", false, "send no credentials to S3")
 	return file
 }
 
 func (e extraction) load(ctx context.Context, needs []datasets.Need) (*datasets.Recording, error) {
-	recording, warnings, err := e.reader.Load(ctx, *e.file, needs, *e.channels)
-	for _, warning := range warnings {
+	night, err := e.reader.Load(ctx, *e.file, needs, *e.channels)
+	for _, warning := range night.Warnings {
 		e.tell("warning: %s", warning)
 	}
-	return recording, err
+	return night.Recording, err
 }
 
 func (e extraction) events(ctx context.Context, name string) error {
@@ -114,11 +119,7 @@ func (e extraction) features(ctx context.Context, name string) error {
 	if err != nil {
 		return fmt.Errorf("%s of %s: %w", name, e.file.Path, err)
 	}
-	var losses []experiments.Loss
-	for _, drop := range table.Dropped {
-		losses = experiments.AddLoss(losses, experiments.Loss{Reason: drop.Reason, Epochs: 1})
-	}
-	for _, loss := range losses {
+	for _, loss := range experiments.CountLosses(table.Dropped) {
 		e.tell("Dropped %s: %s", plural(loss.Epochs, "epoch"), loss.Reason)
 	}
 	return report.WriteFeatures(e.stdout, table)

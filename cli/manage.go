@@ -4,10 +4,12 @@ import (
 	"bytes"
 	"context"
 	"fmt"
+	"slices"
 	"strconv"
 
 	"github.com/dustin/go-humanize"
 	"github.com/sleepfold/sleepfold/experiments"
+	"github.com/sleepfold/sleepfold/internal/config"
 	"github.com/sleepfold/sleepfold/internal/grid"
 	"github.com/sleepfold/sleepfold/store"
 	"github.com/spf13/cobra"
@@ -65,7 +67,7 @@ func (a *app) cancelCommand() *cobra.Command {
 	a.connectionFlags(command.Flags())
 	command.RunE = func(command *cobra.Command, args []string) error {
 		ctx := command.Context()
-		s, run, err := a.findRun(ctx, args)
+		s, run, err := a.findRunToCancel(ctx, args[0])
 		if err != nil {
 			return err
 		}
@@ -77,13 +79,12 @@ func (a *app) cancelCommand() *cobra.Command {
 			err = watch.Attempt.End(ctx, experiments.Run{State: experiments.Cancelled})
 			if watch.Cluster != nil {
 				watch.Cluster.Discard(ctx, watch.Attempt)
-				watch.Cluster.Close()
 			}
-			if err != nil {
+			if watch.Close(); err != nil {
 				return err
 			}
 		}
-		if run.State != experiments.Unfinished {
+		if run.State != experiments.Unfinished && !run.UnderWay {
 			a.tell("Run %s (%s) was not under way: its state is %s.", run.ID, run.Name, run.State)
 		} else {
 			a.tell("Run %s (%s) is cancelled. Running its spec again resumes it.", run.ID, run.Name)
@@ -91,6 +92,27 @@ func (a *app) cancelCommand() *cobra.Command {
 		return nil
 	}
 	return command
+}
+
+// findRunToCancel takes a spec's name for its run that is under way, even if a later one is over.
+func (a *app) findRunToCancel(ctx context.Context, ref string) (*store.Store, experiments.Run, error) {
+	s, run, err := a.findRun(ctx, []string{ref})
+	if err != nil || ref != run.Name {
+		return s, run, err
+	}
+	switch others, err := underWay(ctx, s, ref); {
+	case err != nil || len(others) == 0:
+		return s, run, err
+	case len(others) == 1:
+		return s, others[0], nil
+	default:
+		return nil, run, config.Position{Source: "RUN"}.Errorf("%d runs of %s are under way; cancel each by the id that \"sleepfold list\" shows", len(others), ref)
+	}
+}
+
+func underWay(ctx context.Context, s *store.Store, name string) ([]experiments.Run, error) {
+	runs, err := experiments.Runs(ctx, s)
+	return slices.DeleteFunc(runs, func(run experiments.Run) bool { return run.Name != name || !run.UnderWay }), err
 }
 
 func (a *app) gcCommand() *cobra.Command {
@@ -110,6 +132,9 @@ func (a *app) gcCommand() *cobra.Command {
 		s, err := a.openStore(ctx)
 		if err != nil {
 			return err
+		}
+		if !s.Exists() {
+			return flagError("store", fmt.Errorf("there is no store at %s; name one", s))
 		}
 		text, forgot, deleted := "", "Forgot", "Deleted"
 		if *dryRun {
@@ -141,15 +166,15 @@ func (a *app) logsCommand() *cobra.Command {
 		Long:  "Print what each task of a command step or model printed." + runHelp,
 		Args:  cobra.MaximumNArgs(1),
 		RunE: func(command *cobra.Command, args []string) error {
-			s, record, err := a.openRun(command.Context(), args)
+			view, err := a.openView(command.Context(), refOf(args))
 			if err != nil {
 				return err
 			}
-			for _, task := range record.Tasks {
+			for _, task := range view.Record.Tasks {
 				if task.Log == (store.Digest{}) {
 					continue
 				}
-				log, err := s.Get(command.Context(), task.Log)
+				log, err := view.Store.Get(command.Context(), task.Log)
 				if err == nil {
 					err = a.print(fmt.Sprintf("== %s\n%s\n", task.Title, bytes.TrimRight(log, "\r\n")))
 				}

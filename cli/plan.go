@@ -80,7 +80,7 @@ func describeRun(record *experiments.Record) string {
 		variants += fmt.Sprintf(" (%d more excluded)", record.Spec.Excluded)
 	}
 	if record.Spec.Select != nil {
-		fits += fmt.Sprintf(" (%d of them inner)", record.CountFits()-len(record.Fits))
+		fits += fmt.Sprintf(" (%d of them inner)", record.CountFits()-len(record.Fits)-len(record.Finals))
 	}
 	return fmt.Sprintf("%s (run %s): %s, %s, %s", record.Spec.Name, record.ID, plural(len(record.Recordings), "recording"), variants, fits)
 }

@@ -39,6 +39,7 @@ type running struct {
 	brief             bool
 	timing            worker.Timing
 	work              *worker.Options
+	given             func(flag string) bool
 
 	store *store.Store
 }
@@ -61,7 +62,7 @@ func (a *app) runCommand() *cobra.Command {
 
 func (a *app) runFlags(command *cobra.Command) *running {
 	flags := command.Flags()
-	r := &running{app: a, overrides: setFlag(command), work: a.workFlags(flags)}
+	r := &running{app: a, overrides: setFlag(command), work: a.workFlags(flags), given: flags.Changed}
 	flags.BoolVar(&r.detach, "detach", false, "print the run's id and return while it goes on")
 	flags.BoolVar(&r.keepGoing, "keep-going", false, "after a task fails, do all that does not need it")
 	flags.DurationVar(&r.timing.Silence, "worker-timeout", 30*time.Second, "`time` that a worker may be silent before its tasks go to others")
@@ -78,6 +79,9 @@ func (r *running) checkFlags() error {
 		if r.timing.Patience = localPatience; r.temporal != "" {
 			r.timing.Patience = clusterPatience
 		}
+	}
+	if r.temporal != "" && (r.given("cores") || r.given("memory") || r.given("allow-commands")) {
+		r.tell("warning: with --temporal this process does no task; give --cores, --memory and --allow-commands to the workers")
 	}
 	return checkCores(r.work)
 }
@@ -111,8 +115,15 @@ func (r *running) run(ctx context.Context, file string) error {
 		r.tell("Done in %s. Tasks computed: %s. Cached: %d.", time.Since(start).Round(100*time.Millisecond), strings.Join(computed, ", "), cached)
 	}
 	r.tell("")
-	options := report.Options{Over: report.Subjects, Brief: r.brief || len(record.Arms()) > maxFullTables, Most: maxBriefTables}
-	return cmp.Or(report.WriteTables(ctx, r.stdout, r.store, record, options), outcomeError(run))
+	view, options := report.NewView(r.store, record), report.Options{Over: report.Subjects, Most: maxBriefTables}
+	if r.brief || len(view.Arms) > maxFullTables {
+		options.Kind = report.Brief
+	}
+	tables, err := view.Tables(ctx, options)
+	if err != nil {
+		return err
+	}
+	return cmp.Or(tables.Write(r.stdout, report.Text), r.printExpected(ctx, view), outcomeError(run))
 }
 
 // complete returns once the run has a record, or has been left to go on by itself.
@@ -127,6 +138,17 @@ func (r *running) complete(ctx context.Context, file string) (run experiments.Ru
 	}
 	if run, done, err := plan.FinishCached(ctx); done || err != nil {
 		return run, plan.Counts(), err
+	}
+	others, err := underWay(ctx, r.store, plan.Record.Spec.Name)
+	if err != nil {
+		return run, nil, err
+	}
+	for _, other := range others {
+		if other.ID != plan.Record.ID {
+			r.tell("warning: run %s of an earlier form of this spec is still under way; \"sleepfold cancel %[1]s\" stops it", other.ID)
+		} else if r.temporal == "" {
+			r.tell("warning: another process seems to be at this run too; the two will share their results")
+		}
 	}
 	var attempt *experiments.Attempt
 	if r.temporal != "" {
@@ -153,8 +175,9 @@ func outcomeError(run experiments.Run) error {
 	case experiments.Incomplete:
 		return fmt.Errorf("run %s is incomplete, as %s failed; \"sleepfold status\" gives the causes, and running the spec again tries only those",
 			run.ID, plural(run.Failed, "task"))
-	case experiments.Interrupted:
-		return fmt.Errorf("run %s was interrupted, or begun anew with other settings; running its spec again resumes it", run.ID)
+	}
+	if run.Error == experiments.Superseded {
+		return fmt.Errorf("run %s was begun anew with other settings; \"sleepfold status --follow\" follows it", run.ID)
 	}
 	return fmt.Errorf("run %s was %s; running its spec again resumes it", run.ID, run.State)
 }
@@ -176,6 +199,9 @@ func (r *running) onCluster(ctx context.Context, plan *experiments.Plan) (attemp
 	}
 	if attempt != nil {
 		r.tell("This run is under way already.")
+		if r.given("worker-timeout") || r.given("patience") {
+			r.tell("warning: it keeps the --worker-timeout and --patience that it was begun with; cancel it first to change them")
+		}
 	} else if attempt, err = plan.Start(ctx, manner); err != nil {
 		return nil, run, err
 	}

@@ -10,7 +10,6 @@ import (
 
 	"github.com/sleepfold/sleepfold/experiments"
 	"github.com/sleepfold/sleepfold/internal/grid"
-	"github.com/sleepfold/sleepfold/internal/suggest"
 	"github.com/sleepfold/sleepfold/store"
 	"github.com/sleepfold/sleepfold/worker"
 	"github.com/spf13/cobra"
@@ -50,32 +49,27 @@ func (a *app) statusCommand() *cobra.Command {
 	flags := command.Flags()
 	follow := flags.BoolP("follow", "f", false, "keep showing progress until the run ends, and exit with 1 unless it has finished")
 	all := flags.Bool("all", false, "show every failure and setback, not just twenty of each")
-	format := flags.String("format", "text", "`form` of the output: text or json")
+	format := choiceFlag(flags, "format", "`form` of the output", "text", "json")
 	a.connectionFlags(flags)
 	command.RunE = func(command *cobra.Command, args []string) error {
-		if *format != "text" && *format != "json" {
-			return flagError("format", suggest.Unknown("format", *format, []string{"text", "json"}))
-		}
 		ctx := command.Context()
 		s, run, err := a.findRun(ctx, args)
 		if err != nil {
 			return err
 		}
+		if *follow {
+			a.onInterrupt = "the run goes on"
+			if run, err = a.followRun(ctx, s, run); err != nil {
+				return err
+			}
+		}
 		shown := status{ID: run.ID, Name: run.Name, State: run.State, Ended: run.Time}
-		if run.Last != (store.Digest{}) && (run.State != experiments.Finished || run.Attempt == run.Last || slices.Contains(run.Pending, run.Last)) {
+		if hasProgress(run) {
 			watch, err := a.watch(ctx, s, run.Last)
 			if err != nil {
 				return err
 			}
-			if watch.Cluster != nil {
-				defer watch.Cluster.Close()
-			}
-			if *follow {
-				a.onInterrupt = "the run goes on"
-				if run, err = a.follow(ctx, watch); err != nil {
-					return err
-				}
-			}
+			defer watch.Close()
 			if shown, err = statusOf(ctx, watch, *all); err != nil {
 				return err
 			}
@@ -91,6 +85,38 @@ func (a *app) statusCommand() *cobra.Command {
 		return err
 	}
 	return command
+}
+
+// hasProgress reports whether an attempt says more of a run than that every task was cached.
+func hasProgress(run experiments.Run) bool {
+	return run.Last != store.Digest{} && (run.State != experiments.Finished || run.Attempt == run.Last || run.UnderWay)
+}
+
+// followRun follows a run until it has ended, from one attempt to any that takes over.
+func (a *app) followRun(ctx context.Context, s *store.Store, run experiments.Run) (experiments.Run, error) {
+	const takingOver = time.Minute
+	for hasProgress(run) {
+		watch, err := a.watch(ctx, s, run.Last)
+		if err != nil {
+			return run, err
+		}
+		end, err := a.follow(ctx, watch)
+		if watch.Close(); err != nil {
+			return run, err
+		}
+		for since := time.Now(); ctx.Err() == nil; time.Sleep(200 * time.Millisecond) {
+			if run, err = experiments.FindRun(ctx, s, run.ID); err != nil {
+				return run, err
+			}
+			if run.Last != watch.Attempt.ID {
+				break
+			}
+			if end.Error != experiments.Superseded || time.Since(since) > takingOver {
+				return run, nil
+			}
+		}
+	}
+	return run, ctx.Err()
 }
 
 // watch does without a server that it cannot reach.
@@ -175,6 +201,9 @@ func (s status) String() string {
 	if len(s.Workers) > 0 {
 		rows = [][]string{{"worker", "cores", "memory", "commands", "last seen"}}
 		for _, w := range s.Workers {
+			if w.Draining {
+				w.Name += " (draining)"
+			}
 			rows = append(rows, []string{w.Name, strconv.Itoa(w.Cores), w.Memory.String(), strconv.FormatBool(w.Commands), time.Since(w.Seen).Round(time.Second).String() + " ago"})
 		}
 		text.WriteString("\n" + grid.Format(rows, 1))
@@ -187,7 +216,7 @@ func (s status) String() string {
 	if s.Unshown > 0 {
 		fmt.Fprintf(&text, "\n--all shows %d more.\n", s.Unshown)
 	}
-	if s.Error != "" && !slices.ContainsFunc(s.Failures, func(n experiments.Notice) bool { return n.String() == s.Error }) {
+	if s.Error != "" && !slices.ContainsFunc(s.Failures, func(n experiments.Notice) bool { return strings.HasPrefix(s.Error, n.String()) }) {
 		fmt.Fprintf(&text, "\nCause: %s\n", s.Error)
 	}
 	return text.String()

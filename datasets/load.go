@@ -10,12 +10,20 @@ import (
 
 var errNoSignals = cured("it seems to hold no signals or beats; name a file that does, or say what this one holds with --kind")
 
+// Night is a recording as read from one file.
+type Night struct {
+	*Recording
+	// Start is that of the file's first sample.
+	Start    Moment
+	Warnings []string
+}
+
 // Load reads from one file what a step needs. Each choice is the label of a
 // channel, or ROLE=LABEL; a need without one goes by the usual labels.
-func (r *Reader) Load(ctx context.Context, file Single, needs []Need, choices []string) (*Recording, []string, error) {
+func (r *Reader) Load(ctx context.Context, file Single, needs []Need, choices []string) (Night, error) {
 	s, err := r.openSingle(ctx, file)
 	if err != nil {
-		return nil, nil, err
+		return Night{}, err
 	}
 	// The copies of some WFDB databases hold the beats but not the signals.
 	if s.part.Format == formatWFDB || s.kind == "stages" && s.part.Format == formatAnnotations {
@@ -29,7 +37,7 @@ func (r *Reader) Load(ctx context.Context, file Single, needs []Need, choices []
 	o := s.watch(s.part)
 	switch s.kind {
 	case "stages":
-		return nil, nil, o.blame(errNoSignals)
+		return Night{}, o.blame(errNoSignals)
 	case "signals":
 		err = o.withSignals(func(file signalFile) error {
 			if len(file.channels) == 0 {
@@ -45,14 +53,15 @@ func (r *Reader) Load(ctx context.Context, file Single, needs []Need, choices []
 		_, err = s.addBeats(Input{Part: s.part, Intervals: s.kind == "intervals"})
 	}
 	if err != nil {
-		return nil, nil, err
+		return Night{}, err
 	}
 	source, err := s.Source.ForSignals(needs)
 	if err != nil {
-		return nil, nil, &SettingError{"channel", err}
+		return Night{}, &SettingError{"channel", err}
 	}
+	source.Grid.Offset = file.Offset
 	recording, err := r.readSignals(ctx, source, o.warn)
-	return recording, s.Warnings, err
+	return Night{recording, s.start, s.Warnings}, err
 }
 
 // choose gives each need a channel: the one chosen, the preset's, the one whose

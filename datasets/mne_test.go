@@ -103,7 +103,7 @@ func BenchmarkBesideMNE(b *testing.B) {
 				debug.FreeOSMemory()
 				runtime.ReadMemStats(&before)
 				start := time.Now()
-				_, _, err := reader.Load(b.Context(), datasets.Single{Path: path}, []datasets.Need{{datasets.EEG}}, []string{"C7"})
+				_, err := reader.Load(b.Context(), datasets.Single{Path: path}, []datasets.Need{{datasets.EEG}}, []string{"C7"})
 				ours = min(ours, time.Since(start).Seconds())
 				testenv.Must(b, err)
 				runtime.ReadMemStats(&after)

@@ -15,7 +15,8 @@ import (
 // load reads one role of a lone file, as text.
 func load(t testing.TB, file datasets.Single, content string, role datasets.Role) (string, error) {
 	file.Path = testenv.Write(t, filepath.Join(t.TempDir(), file.Path), content)
-	recording, _, err := reader.Load(t.Context(), file, []datasets.Need{{role}}, nil)
+	night, err := reader.Load(t.Context(), file, []datasets.Need{{role}}, nil)
+	recording := night.Recording
 	if err != nil {
 		return "", err
 	}

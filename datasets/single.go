@@ -4,13 +4,13 @@ import (
 	"context"
 	"errors"
 	"math"
-	"path/filepath"
 	"slices"
 	"strings"
 
 	"github.com/sleepfold/sleepfold/datasets/scoring"
 	"github.com/sleepfold/sleepfold/datasets/table"
 	"github.com/sleepfold/sleepfold/internal/blob"
+	"github.com/sleepfold/sleepfold/internal/limits"
 	"github.com/sleepfold/sleepfold/internal/suggest"
 )
 
@@ -20,6 +20,8 @@ type Single struct {
 	Preset string
 	// Kind is signals, beats, intervals or stages; if empty, the content decides.
 	Kind string
+	// Offset is the start of epoch 0, in seconds from the first sample.
+	Offset float64
 	Access
 	Options
 }
@@ -40,6 +42,8 @@ func (f Single) check() error {
 		return &SettingError{"time_unit", suggest.Unknown("time unit", f.TimeUnit, units)}
 	case f.TimeUnit == "samples" && f.Rate == 0 || f.Rate != 0 && !(f.Rate >= 0.001 && f.Rate <= 1e6):
 		return mistake("rate", "the rate must be given, from 0.001 to 1,000,000 Hz")
+	case !(f.Offset >= 0 && f.Offset <= limits.Duration):
+		return mistake("offset", "the offset must be a number of seconds from 0")
 	case f.EpochLength != 0 && !(f.EpochLength >= 1 && f.EpochLength <= 3600):
 		return mistake("epoch_length", "an epoch must last from 1 to 3,600 s")
 	}
@@ -50,11 +54,8 @@ func (r *Reader) openSingle(ctx context.Context, file Single) (single, error) {
 	if err := file.check(); err != nil {
 		return single{}, err
 	}
-	dir, name := filepath.Dir(file.Path), filepath.Base(file.Path)
-	if blob.IsRemote(file.Path) {
-		dir = strings.TrimSuffix(file.Path, "/"+name)
-	}
-	s, err := r.newScan(ctx, Dataset{Preset: file.Preset, Origin: Origin{dir, file.Access}, Options: file.Options})
+	origin, name := file.Split()
+	s, err := r.newScan(ctx, Dataset{Preset: file.Preset, Origin: origin, Options: file.Options})
 	if err != nil {
 		return single{}, err
 	}

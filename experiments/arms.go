@@ -1,6 +1,11 @@
 package experiments
 
-import "slices"
+import (
+	"maps"
+	"slices"
+
+	"github.com/sleepfold/sleepfold/experiments/spec"
+)
 
 // Selected stands in an [Arm] for the value of a key that was picked fold by fold.
 const Selected = "selected"
@@ -13,6 +18,8 @@ type Arm struct {
 	Values   []string // of the swept keys
 	// Fits have results, and Missing have none. Both are in order of seed and fold.
 	Fits, Missing []Fit
+	// Final is the model on all subjects, if there is one.
+	Final *Fit
 }
 
 // Arms returns the arms of a finished run.
@@ -21,6 +28,9 @@ func (r *Record) Arms() []Arm {
 	if r.Spec.Select == nil {
 		for variant, fits := range r.FitsByVariant() {
 			arm := Arm{Variants: []int{variant}, Values: r.Spec.Variants[variant].Values}
+			if variant < len(r.Finals) {
+				arm.Final = &r.Finals[variant]
+			}
 			for _, fit := range fits {
 				arm.add(fit, r.Missing(fit))
 			}
@@ -35,6 +45,9 @@ func (r *Record) Arms() []Arm {
 					arm.Values[k] = Selected
 				}
 			}
+		}
+		if final := contest.Final; final != nil && final.Chosen >= 0 {
+			arm.Final = &r.Finals[final.Candidates[final.Chosen].Fit]
 		}
 		for _, pick := range contest.Picks {
 			fit := r.Fits[pick.Candidates[max(pick.Chosen, 0)].Fit]
@@ -59,20 +72,40 @@ func (r *Record) Missing(fit Fit) bool { return r.Tasks[fit.Task].Failure != "" 
 // Failures returns the tasks that have failed, in order of phase, so that a
 // cause comes before what followed from it.
 func (r *Record) Failures() (failures []Result) {
-	for _, phase := range phases {
-		for _, task := range r.Tasks {
-			if task.Phase == phase && task.Failure != "" {
-				failures = append(failures, task)
-			}
+	for _, i := range r.TasksInOrder() {
+		if r.Tasks[i].Failure != "" {
+			failures = append(failures, r.Tasks[i])
 		}
 	}
 	return failures
 }
 
-// CountFits returns the number of fits, the inner ones of select included.
+// CountFits returns the number of fits, the final ones and the inner ones of select included.
 func (r *Record) CountFits() int {
 	if r.Spec.Select != nil {
-		return len(r.Fits) * (1 + r.Spec.Select.Folds)
+		return (len(r.Fits) + len(r.Finals)) * (1 + r.Spec.Select.Folds)
 	}
-	return len(r.Fits)
+	return len(r.Fits) + len(r.Finals)
+}
+
+// Part returns as much of the record as [Changes] needs to tell of one arm:
+// its variants, its recordings, and the builds that did its fits.
+func (r *Record) Part(arm Arm) *Record {
+	part := &Record{ID: r.ID, FitVersion: r.FitVersion, Spec: spec.Spec{Select: r.Spec.Select}}
+	for _, variant := range arm.Variants {
+		part.Spec.Variants = append(part.Spec.Variants, r.Spec.Variants[variant])
+	}
+	used := map[int]bool{}
+	for _, fit := range slices.Concat(arm.Fits, arm.Missing) {
+		for _, recording := range slices.Concat(r.Folds[fit.Fold].Train, r.Folds[fit.Fold].Test) {
+			used[recording] = true
+		}
+		if build := r.Builds[r.Tasks[fit.Task].Build]; !slices.Contains(part.Builds, build) {
+			part.Builds = append(part.Builds, build)
+		}
+	}
+	for _, recording := range slices.Sorted(maps.Keys(used)) {
+		part.Recordings = append(part.Recordings, r.Recordings[recording])
+	}
+	return part
 }

@@ -53,6 +53,9 @@ func OpenAttempt(ctx context.Context, s *store.Store, id store.Digest) (*Attempt
 	return &attempt, mendable(err)
 }
 
+// Superseded is the error of an attempt that another is about to take over from.
+const Superseded = "it was begun anew with other settings"
+
 // Resume returns the shared attempt at this very plan that is under way, if
 // there is one. It ends those at the same run that were begun otherwise.
 func (p *Plan) Resume(ctx context.Context, manner Manner) (same *Attempt, ended []*Attempt, err error) {
@@ -73,7 +76,7 @@ func (p *Plan) Resume(ctx context.Context, manner Manner) (same *Attempt, ended 
 		case same == nil && runs[i].State != Finished && attempt.Manner == manner && attempt.Queue == queue && attempt.Settings == store.SumJSON(p.Record.Spec.Variants):
 			same, err = attempt, attempt.join(ctx)
 		default:
-			ended, err = append(ended, attempt), attempt.End(ctx, Run{State: Interrupted})
+			ended, err = append(ended, attempt), attempt.End(ctx, Run{State: Interrupted, Error: Superseded})
 		}
 		if err != nil {
 			return nil, nil, err

@@ -1,7 +1,9 @@
 package experiments
 
 import (
+	"cmp"
 	"crypto/sha256"
+	"fmt"
 	"io"
 	"os"
 	"runtime"
@@ -22,6 +24,17 @@ type Build struct {
 	Executable store.Digest `json:"executable,omitzero"`
 	Go         string       `json:"go"`
 	Platform   string       `json:"platform"`
+}
+
+func (b Build) String() string {
+	name := cmp.Or(b.Revision, b.Version)
+	if b.Modified {
+		name += " (modified)"
+	}
+	if b.Executable != (store.Digest{}) {
+		name += fmt.Sprintf(", executable %.12s", b.Executable)
+	}
+	return name + ", " + b.Go + ", " + b.Platform
 }
 
 // ThisBuild describes the running program.

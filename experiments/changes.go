@@ -73,6 +73,10 @@ func settingsOf(r *Record) *settings {
 		s.addVariant(variant, previous)
 		previous = variant
 	}
+	s.add("version of fitting", fmt.Sprint(r.FitVersion))
+	if r.Spec.Final {
+		s.add("final", "true")
+	}
 	if selection := r.Spec.Select; selection != nil {
 		s.add("select", fmt.Sprintf("%s in %d folds among %s", selection.Metric, selection.Folds, strings.Join(selection.Among, ", ")))
 	}

@@ -25,12 +25,14 @@ func Collect(ctx context.Context, s *store.Store, forget []string, dryRun bool) 
 			return m.Roots, err
 		}
 		for _, h := range histories {
-			switch run := h.present(); {
-			case !slices.Contains(forget, run.ID):
-				if err := m.markRun(ctx, h); err != nil {
+			switch run, err := h.current(ctx, s); {
+			case err != nil:
+				return m.Roots, err
+			case run.ID != "" && !slices.Contains(forget, run.ID):
+				if err := m.markRun(ctx, run, h); err != nil {
 					return m.Roots, fmt.Errorf("nothing was deleted, since it is unclear what run %s (%s) needs: %w; or give it up with --forget %[1]s", run.ID, run.Name, err)
 				}
-			case run.State == Unfinished:
+			case run.State == Unfinished || run.UnderWay:
 				return m.Roots, fmt.Errorf("nothing was deleted, since run %s (%s) may be under way; \"sleepfold cancel %[1]s\" first", run.ID, run.Name)
 			default:
 				m.StaleLog = append(m.StaleLog, h.items...)
@@ -56,8 +58,7 @@ type marker struct {
 	boards map[string]boardFate
 }
 
-func (m *marker) markRun(ctx context.Context, h history) error {
-	run := h.present()
+func (m *marker) markRun(ctx context.Context, run Run, h history) error {
 	for _, logged := range h.runs {
 		if err := m.markRecord(ctx, logged.Record); err != nil {
 			return err
@@ -97,17 +98,10 @@ func (m *marker) markRecord(ctx context.Context, digest store.Digest) error {
 	}
 	m.Objects[digest] = true
 	for _, task := range record.Tasks {
-		m.Entries[task.Key], m.Objects[task.Log] = true, true
-		for _, output := range task.Outputs {
-			m.Objects[output.Digest] = true
-		}
+		m.Entries[task.Key] = true
 	}
-	for _, variant := range record.Spec.Variants {
-		for _, choice := range variant.Choices() {
-			for _, script := range choice.Scripts {
-				m.Objects[script.SHA256] = true
-			}
-		}
+	for _, object := range record.Objects() {
+		m.Objects[object.Digest] = true
 	}
 	return nil
 }
@@ -131,7 +125,14 @@ func (m *marker) markNotes(ctx context.Context) error {
 	}
 	for _, name := range names {
 		board, note, _ := strings.Cut(name, "/")
-		if fate := m.boards[boardsDir+"/"+board]; fate == keepNothing || fate == keepEnd && note != endNote {
+		fate := m.boards[boardsDir+"/"+board]
+		if fate == keepNothing && note == endNote { // its workers may not have seen it yet
+			end, _, err := store.ReadNote[Run](ctx, m.store, boardsDir+"/"+name)
+			if err != nil || time.Since(end.Time) < forgottenAfter {
+				fate = keepEnd
+			}
+		}
+		if fate == keepNothing || fate == keepEnd && note != endNote {
 			m.StaleNotes = append(m.StaleNotes, boardsDir+"/"+name)
 		}
 	}

@@ -64,7 +64,7 @@ func Preview(ctx context.Context, s *store.Store, reader *datasets.Reader, exper
 }
 
 func expand(ctx context.Context, s *store.Store, reader *datasets.Reader, experiment *spec.Spec) (*Plan, error) {
-	plan := &Plan{Record: Record{Format: store.Format, Spec: *experiment}, store: s, splits: map[store.Digest]plannedSplit{}}
+	plan := &Plan{Record: Record{Format: store.Format, Spec: *experiment, FitVersion: FitVersion}, store: s, splits: map[store.Digest]plannedSplit{}}
 	if err := newPlanner(plan, reader).addAll(ctx); err != nil {
 		return nil, err
 	}
@@ -86,7 +86,7 @@ func (r *Record) identity() string {
 		names = append(names, fmt.Sprint(selection.Metric, selection.Among))
 	}
 	fits := make([]byte, 0, len(r.Fits)*64)
-	for _, fit := range r.Fits {
+	for _, fit := range slices.Concat(r.Fits, r.Finals) {
 		fits = append(fmt.Appendf(fits, "%d %d %d ", fit.Variant, fit.Seed, fit.Fold), r.Tasks[fit.Task].Key[:]...)
 	}
 	return store.SumJSON([]store.Digest{store.SumJSON(names), store.SumJSON(r.Folds), store.Sum(fits)}).String()[:idLength]
@@ -190,7 +190,7 @@ func (p *Plan) RunsCommands() bool {
 // mendable adds the cure to an error about a lost or damaged object.
 func mendable(err error) error {
 	if errors.Is(err, store.ErrMiss) {
-		return fmt.Errorf("%w; delete what is left of that file and run the spec again, which recomputes it", err)
+		return fmt.Errorf("%w; \"sleepfold audit --repair\" restores it, or delete what is left of it and run the spec again", err)
 	}
 	return err
 }

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/sleepfold/sleepfold/datasets"
@@ -18,16 +19,17 @@ import (
 // and features, so it remembers each under the digest of what decides it.
 type planner struct {
 	*Plan
-	reader    *datasets.Reader
-	data      [][]datasets.File // with the signals, beside Record.Recordings
-	scanned   map[store.Digest]scannedDataset
-	pools     map[store.Digest]pool // by division
-	divided   map[foldsID][]int     // indexes into Record.Folds
-	inner     map[innerID][]int     // likewise
-	members   map[memberID]Member
-	splitOf   map[splitID]store.Digest
-	taskIndex map[store.Key]int
-	firstWith map[store.Digest]int // recording with some signal file
+	reader     *datasets.Reader
+	fitVersion int
+	data       [][]datasets.File // with the signals, beside Record.Recordings
+	scanned    map[store.Digest]scannedDataset
+	pools      map[store.Digest]pool // by division
+	divided    map[foldsID][]int     // indexes into Record.Folds
+	inner      map[innerID][]int     // likewise
+	members    map[memberID]Member
+	splitOf    map[splitID]store.Digest
+	taskIndex  map[store.Key]int
+	firstWith  map[store.Digest]int // recording with some signal file
 }
 
 type (
@@ -57,7 +59,7 @@ type (
 
 func newPlanner(plan *Plan, reader *datasets.Reader) *planner {
 	return &planner{
-		Plan: plan, reader: reader, scanned: map[store.Digest]scannedDataset{}, pools: map[store.Digest]pool{},
+		Plan: plan, reader: reader, fitVersion: FitVersion, scanned: map[store.Digest]scannedDataset{}, pools: map[store.Digest]pool{},
 		divided: map[foldsID][]int{}, inner: map[innerID][]int{}, members: map[memberID]Member{},
 		splitOf: map[splitID]store.Digest{}, firstWith: map[store.Digest]int{},
 	}
@@ -75,6 +77,11 @@ func (p *planner) addAll(ctx context.Context) error {
 	p.tasks, p.Record.Tasks = make([]Task, 0, room), make([]Result, 0, room)
 	for i, variant := range p.Record.Spec.Variants {
 		if err := errors.Join(ctx.Err(), p.addVariant(i, variant, settings[i])); err != nil {
+			return err
+		}
+	}
+	for i := 0; p.Record.Spec.Final && i < len(settings); i++ {
+		if err := p.addFinal(i, settings[i]); err != nil {
 			return err
 		}
 	}
@@ -101,8 +108,11 @@ func (p *planner) survey(ctx context.Context) (settings []setting, fits int, err
 		settings, fits = append(settings, s), fits+len(variant.Seeds)*folds[s]
 	}
 	account, total := "variants × seeds × folds", fits
+	if experiment.Final {
+		total += len(settings)
+	}
 	if experiment.Select != nil {
-		account, total = account+", with the inner folds of select,", fits*(1+experiment.Select.Folds)
+		account, total = account+", with the inner folds of select,", total*(1+experiment.Select.Folds)
 	}
 	if err := experiment.Limit.Check(total, account); err != nil {
 		return nil, 0, experiment.Variants[0].Validation.Mistake(err)
@@ -138,6 +148,18 @@ func (p *planner) addVariant(index int, variant spec.Variant, s setting) error {
 	return nil
 }
 
+// addFinal adds a fit on all of a variant's recordings, under its first seed.
+func (p *planner) addFinal(index int, s setting) (err error) {
+	variant, id := p.Record.Spec.Variants[index], foldsID{s.division, -1}
+	if p.divided[id] == nil {
+		p.divided[id] = p.addFolds([]Fold{{Train: p.pools[s.division].members, Test: []int{}}})
+	}
+	fit := Fit{Variant: index, Seed: variant.Seeds[0], Fold: p.divided[id][0]}
+	fit.Task, err = p.addFit(p.title(fit), variant, s, fit.Seed, fit.Fold)
+	p.Record.Finals = append(p.Record.Finals, fit)
+	return err
+}
+
 func (p *planner) addFolds(folds []Fold) (indexes []int) {
 	for _, fold := range folds {
 		indexes, p.Record.Folds = append(indexes, len(p.Record.Folds)), append(p.Record.Folds, fold)
@@ -146,7 +168,11 @@ func (p *planner) addFolds(folds []Fold) (indexes []int) {
 }
 
 func (p *planner) title(fit Fit) string {
-	return strings.TrimPrefix(fmt.Sprintf("%s, seed %d, fold %d", p.Record.Spec.Describe(fit.Variant), fit.Seed, p.Record.Folds[fit.Fold].Number), ", ")
+	part := "final model"
+	if number := p.Record.Folds[fit.Fold].Number; number > 0 {
+		part = "fold " + strconv.Itoa(number)
+	}
+	return strings.TrimPrefix(fmt.Sprintf("%s, seed %d, %s", p.Record.Spec.Describe(fit.Variant), fit.Seed, part), ", ")
 }
 
 // addFit adds a fit with the tasks that it reads, and returns its task's index.
@@ -156,7 +182,7 @@ func (p *planner) addFit(title string, variant spec.Variant, s setting, seed int
 		return 0, err
 	}
 	return p.addTask(Task{Title: title, Fit: &FitTask{
-		Version: FitVersion, Split: split, Classes: variant.Labels.Classes,
+		Version: p.fitVersion, Split: split, Classes: variant.Labels.Classes,
 		Normalize: variant.Normalize, Balance: variant.Balance, Model: variant.Model, Seed: seed,
 	}}), nil
 }
@@ -209,7 +235,7 @@ func (p *planner) addMember(id memberID, variant spec.Variant) error {
 		signals, err := recording.Source.ForSignals(step.Needs())
 		if err != nil {
 			dataset := slices.IndexFunc(variant.Datasets, func(d spec.Dataset) bool { return d.Name == recording.Dataset })
-			return variant.Datasets[dataset].Mistake("channels", fmt.Errorf("%s: %w", title, err))
+			return variant.Datasets[max(dataset, 0)].Mistake("channels", fmt.Errorf("%s: %w", title, err))
 		}
 		member.Features = append(member.Features, p.Record.Tasks[p.addTask(Task{Title: title, Features: &FeaturesTask{choice, signals}})].Key)
 	}

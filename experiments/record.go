@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"slices"
 
 	"github.com/sleepfold/sleepfold/datasets"
 	"github.com/sleepfold/sleepfold/experiments/spec"
@@ -12,9 +13,12 @@ import (
 
 // Record is the account of a finished run. Its lists refer to each other by index.
 type Record struct {
-	Format int       `json:"format"`
-	ID     string    `json:"id"`
-	Spec   spec.Spec `json:"spec"`
+	Format int    `json:"format"`
+	ID     string `json:"id"`
+	// ExportOf is the record that this one is an export of.
+	ExportOf   store.Digest `json:"export_of,omitzero"`
+	Spec       spec.Spec    `json:"spec"`
+	FitVersion int          `json:"fit_version"`
 	// Builds are the programs that took part. The first planned the run.
 	Builds     []Build          `json:"builds"`
 	Recordings []Recording      `json:"recordings"`
@@ -22,7 +26,9 @@ type Record struct {
 	Skipped    []Skipped        `json:"skipped,omitempty"`
 	Folds      []Fold           `json:"folds"`
 	// Fits are in order of variant, seed and fold.
-	Fits     []Fit      `json:"fits"`
+	Fits []Fit `json:"fits"`
+	// Finals, if the spec asks for them, train on all of each variant's recordings and test none.
+	Finals   []Fit      `json:"finals,omitempty"`
 	Contests []Contest  `json:"contests,omitempty"`
 	Tasks    []Result   `json:"tasks"`
 	Coverage []Coverage `json:"coverage"`
@@ -67,7 +73,7 @@ func (r *Record) DescribeSkipped() []string {
 
 // Fold is one division of the recordings.
 type Fold struct {
-	Number int   `json:"number"` // from 1
+	Number int   `json:"number"` // from 1, and 0 for that of a final model
 	Train  []int `json:"train"`
 	Test   []int `json:"test"`
 	// Within is the fold whose training side an inner fold divides.
@@ -116,7 +122,8 @@ func (r *Record) Scores(ctx context.Context, s *store.Store, fit Fit) ([]Score, 
 	}
 	scores := inTestOrder(r, fit, evaluation.Recordings, func(s Score) store.Digest { return s.Recording })
 	for i, score := range scores {
-		if score.Confusion == nil {
+		classes := len(r.Spec.Variants[fit.Variant].Labels.Classes)
+		if len(score.Confusion) != classes || slices.ContainsFunc(score.Confusion, func(row []int) bool { return len(row) != classes }) {
 			return nil, fmt.Errorf("the record of run %s is inconsistent: %s did not score %s",
 				r.ID, r.Tasks[fit.Task].Title, r.Recordings[r.Folds[fit.Fold].Test[i]])
 		}

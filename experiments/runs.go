@@ -1,8 +1,10 @@
 package experiments
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -10,6 +12,7 @@ import (
 
 	"github.com/sleepfold/sleepfold/experiments/spec"
 	"github.com/sleepfold/sleepfold/internal/config"
+	"github.com/sleepfold/sleepfold/internal/parallel"
 	"github.com/sleepfold/sleepfold/internal/suggest"
 	"github.com/sleepfold/sleepfold/store"
 )
@@ -47,6 +50,8 @@ type Run struct {
 	// may be one at mending damage. Pending are all that have not ended.
 	Last    store.Digest   `json:"-"`
 	Pending []store.Digest `json:"-"`
+	// UnderWay is set if one of those is on a cluster, or has a living process.
+	UnderWay bool `json:"-"`
 }
 
 func (r *Record) header() Run {
@@ -95,14 +100,17 @@ func readLog(ctx context.Context, s *store.Store) ([]history, error) {
 
 // present returns the state of the attempt begun last, but once a run has
 // finished, it stays so. An attempt's end counts wherever it stands in the
-// log, since another machine's clock put it there.
+// log, since another machine's clock put it there. It is zero for a run that
+// was forgotten, and has left only the end of an attempt.
 func (h history) present() Run {
-	var last, finished Run
+	var last, finished, incomplete Run
 	var begun []store.Digest
 	ends := map[store.Digest]Run{}
 	for _, run := range h.runs {
 		if run.State == Finished {
 			finished = run
+		} else if run.State == Incomplete {
+			incomplete = run
 		}
 		if run.State == Unfinished || run.Attempt == (store.Digest{}) {
 			last = run
@@ -118,22 +126,44 @@ func (h history) present() Run {
 		present = finished
 	} else if ended {
 		present = end
-	} else if last.ID == "" { // its start was forgotten under it
-		present = h.runs[len(h.runs)-1]
 	}
-	present.Last = last.Attempt
+	// Trying the failed tasks again takes nothing from what there is to see.
+	present.Last, present.Record = last.Attempt, cmp.Or(present.Record, incomplete.Record)
 	present.Pending = slices.DeleteFunc(begun, func(attempt store.Digest) bool { _, ended := ends[attempt]; return ended })
 	return present
+}
+
+// current is present, but an attempt that is under way outweighs a later one that has stopped.
+func (h history) current(ctx context.Context, s *store.Store) (Run, error) {
+	run := h.present()
+	for _, id := range run.Pending {
+		attempt, err := OpenAttempt(ctx, s, id)
+		if errors.Is(err, store.ErrMiss) {
+			continue
+		} else if err != nil {
+			return run, err
+		}
+		workers, err := Workers(ctx, s, attempt.Queue)
+		if err != nil {
+			return run, err
+		}
+		if attempt.Shared || len(workers) > 0 {
+			if run.UnderWay, run.Last = true, id; run.State != Finished {
+				run.State, run.Attempt, run.Error = Unfinished, id, ""
+			}
+		}
+	}
+	return run, nil
 }
 
 // Runs returns each run in its present state, the one last worked on first.
 func Runs(ctx context.Context, s *store.Store) ([]Run, error) {
 	histories, err := readLog(ctx, s)
-	runs := make([]Run, len(histories))
-	for i, h := range histories {
-		runs[i] = h.present()
+	if err != nil {
+		return nil, err
 	}
-	return runs, err
+	runs, err := parallel.MapWaiting(ctx, histories, func(h history) (Run, error) { return h.current(ctx, s) })
+	return slices.DeleteFunc(runs, func(run Run) bool { return run.ID == "" }), err
 }
 
 // FindRun returns the run that ref names: "latest", a spec's name (its latest
@@ -176,20 +206,27 @@ func FindRun(ctx context.Context, s *store.Store, ref string) (Run, error) {
 func (run Run) Outline(ctx context.Context, s *store.Store) (*Record, error) {
 	outline, err := store.GetJSON[struct {
 		Spec       spec.Spec   `json:"spec"`
+		FitVersion int         `json:"fit_version"`
 		Recordings []Recording `json:"recordings"`
 	}](ctx, s, run.Record)
-	return &Record{ID: run.ID, Spec: outline.Spec, Recordings: outline.Recordings}, mendable(err)
+	return &Record{ID: run.ID, Spec: outline.Spec, FitVersion: outline.FitVersion, Recordings: outline.Recordings}, mendable(err)
 }
 
 // Open returns the record of a finished or incomplete run.
 func (run Run) Open(ctx context.Context, s *store.Store) (*Record, error) {
-	switch run.State {
-	case Finished, Incomplete:
+	switch {
+	case run.Record != store.Digest{}:
 		record, err := store.GetJSON[Record](ctx, s, run.Record)
-		return &record, mendable(err)
-	case Failed:
+		if err != nil {
+			return nil, mendable(err)
+		}
+		if err := record.Validate(); err != nil {
+			return nil, fmt.Errorf("the record of run %s, %s: %w", run.ID, s.Locate(run.Record), err)
+		}
+		return &record, nil
+	case run.State == Failed:
 		return nil, fmt.Errorf("run %s (%s) has no results, since it failed: %s", run.ID, run.Name, run.Error)
-	case Unfinished:
+	case run.State == Unfinished:
 		return nil, fmt.Errorf("run %s (%s) is unfinished; \"sleepfold status\" says whether it is under way, and running its spec again resumes it", run.ID, run.Name)
 	}
 	return nil, fmt.Errorf("run %s (%s) was %s; run its spec again to complete it", run.ID, run.Name, run.State)

@@ -1,6 +1,7 @@
 package experiments
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -17,6 +18,26 @@ import (
 type Contest struct {
 	Variants []int  `json:"variants"`
 	Picks    []Pick `json:"picks"`
+	// Final picks among the final models, by inner folds of all subjects.
+	Final *Pick `json:"final,omitempty"`
+}
+
+func (c Contest) allPicks() (picks []*Pick) {
+	for i := range c.Picks {
+		picks = append(picks, &c.Picks[i])
+	}
+	if c.Final != nil {
+		picks = append(picks, c.Final)
+	}
+	return picks
+}
+
+// fitsOf returns the list that a pick's candidates are indexes into.
+func (r *Record) fitsOf(c Contest, pick *Pick) []Fit {
+	if pick == c.Final {
+		return r.Finals
+	}
+	return r.Fits
 }
 
 // Pick is the choice for one seed and fold.
@@ -30,7 +51,7 @@ type Pick struct {
 
 // Candidate is how one variant did inside one fold.
 type Candidate struct {
-	Fit   int    `json:"fit"`   // on the outer fold
+	Fit   int    `json:"fit"`   // among the record's fits, or its finals
 	Tasks []int  `json:"tasks"` // beside the inner folds
 	Score Figure `json:"score"`
 }
@@ -64,23 +85,36 @@ func (p *planner) addContests(ctx context.Context, settings []setting) error {
 		}
 		contest := &p.Record.Contests[entered[fit.Variant]]
 		if fit.Variant == contest.Variants[0] {
-			inner, err := p.innerFolds(fit)
-			if err != nil {
-				return err
-			}
-			contest.Picks = append(contest.Picks, Pick{Inner: inner, Chosen: -1})
+			contest.Picks = append(contest.Picks, Pick{Chosen: -1})
 		}
-		pick, candidate := &contest.Picks[i-first], Candidate{Fit: i, Score: Figure(math.NaN())}
-		for _, fold := range pick.Inner {
-			title := fmt.Sprintf("%s, inner fold %d", p.title(fit), p.Record.Folds[fold].Number)
-			task, err := p.addFit(title, variants[fit.Variant], settings[fit.Variant], fit.Seed, fold)
-			if err := errors.Join(err, ctx.Err()); err != nil {
-				return err
-			}
-			candidate.Tasks = append(candidate.Tasks, task)
+		if err := errors.Join(ctx.Err(), p.addCandidate(&contest.Picks[i-first], i, fit, settings[fit.Variant])); err != nil {
+			return err
 		}
-		pick.Candidates = append(pick.Candidates, candidate)
 	}
+	for i, fit := range p.Record.Finals {
+		contest := &p.Record.Contests[entered[fit.Variant]]
+		contest.Final = cmp.Or(contest.Final, &Pick{Chosen: -1})
+		if err := p.addCandidate(contest.Final, i, fit, settings[fit.Variant]); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (p *planner) addCandidate(pick *Pick, index int, fit Fit, s setting) (err error) {
+	if pick.Inner, err = p.innerFolds(fit); err != nil {
+		return err
+	}
+	candidate := Candidate{Fit: index, Score: Figure(math.NaN())}
+	for _, fold := range pick.Inner {
+		title := fmt.Sprintf("%s, inner fold %d", p.title(fit), p.Record.Folds[fold].Number)
+		task, err := p.addFit(title, p.Record.Spec.Variants[fit.Variant], s, fit.Seed, fold)
+		if err != nil {
+			return err
+		}
+		candidate.Tasks = append(candidate.Tasks, task)
+	}
+	pick.Candidates = append(pick.Candidates, candidate)
 	return nil
 }
 
@@ -113,9 +147,8 @@ func (p *planner) innerFolds(fit Fit) ([]int, error) {
 // decide scores every candidate and makes the picks. It reads inner fits only.
 func (r *Record) decide(ctx context.Context, s *store.Store) error {
 	for _, contest := range r.Contests {
-		for i := range contest.Picks {
-			pick := &contest.Picks[i]
-			scores, err := parallel.MapWaiting(ctx, pick.Candidates, func(c Candidate) (float64, error) { return r.innerScore(ctx, s, pick.Inner, c) })
+		for _, pick := range contest.allPicks() {
+			scores, err := parallel.MapWaiting(ctx, pick.Candidates, func(c Candidate) (float64, error) { return r.innerScore(ctx, s, contest.Variants[0], pick.Inner, c) })
 			if err != nil {
 				return err
 			}
@@ -133,11 +166,11 @@ func (r *Record) decide(ctx context.Context, s *store.Store) error {
 
 // innerScore is the mean of the metric over the training subjects, each scored
 // by the inner fit that held them out. It is NaN if one of those fits is missing.
-func (r *Record) innerScore(ctx context.Context, s *store.Store, inner []int, c Candidate) (float64, error) {
+func (r *Record) innerScore(ctx context.Context, s *store.Store, variant int, inner []int, c Candidate) (float64, error) {
 	var people []Person
 	values := map[Person][]float64{}
 	for k, task := range c.Tasks {
-		fit := Fit{Fold: inner[k], Task: task}
+		fit := Fit{Variant: variant, Fold: inner[k], Task: task}
 		if r.Missing(fit) {
 			return math.NaN(), nil
 		}

@@ -7,6 +7,7 @@ import (
 	"github.com/sleepfold/sleepfold/features"
 	"github.com/sleepfold/sleepfold/internal/frame"
 	"github.com/sleepfold/sleepfold/learn"
+	"github.com/sleepfold/sleepfold/stats"
 	"github.com/sleepfold/sleepfold/store"
 )
 
@@ -30,6 +31,9 @@ func DecodeFeatures(data []byte) (*features.Table, error) {
 	if err != nil {
 		return nil, err
 	}
+	if len(columns) == 0 || columns[0].Kind != frame.Int || slices.ContainsFunc(columns[1:], func(c frame.Column) bool { return c.Kind != frame.Float }) {
+		return nil, errors.New("the features are not an epoch and numbers")
+	}
 	epochs, columns := columns[0].Ints, columns[1:]
 	table := &features.Table{Epochs: epochs, Values: make([]float64, len(epochs)*len(columns))}
 	for j, column := range columns {
@@ -47,6 +51,13 @@ type Predicted struct {
 	Epochs    []int
 	Truth     []int
 	learn.Prediction
+}
+
+// Score sums the predictions up, but for the epochs that were dropped.
+func (p Predicted) Score(classes int) Score {
+	score := Score{Recording: p.Recording, Confusion: stats.NewConfusion(classes), AUC: Figure(stats.MacroAUC(p.Truth, p.Scores))}
+	score.Confusion.Count(p.Truth, p.Classes)
+	return score
 }
 
 // EncodePredictions returns predictions as Parquet, with the columns recording,
@@ -78,19 +89,23 @@ func DecodePredictions(classes []string, data []byte) ([]Predicted, error) {
 	if err != nil {
 		return nil, err
 	}
-	if len(columns) != 4+len(classes) {
+	kinds := append([]frame.Kind{frame.Text, frame.Int, frame.Text, frame.Text}, slices.Repeat([]frame.Kind{frame.Float}, len(classes))...)
+	if !slices.EqualFunc(columns, kinds, func(c frame.Column, kind frame.Kind) bool { return c.Kind == kind }) {
 		return nil, errors.New("the predictions do not have a score for each class")
 	}
 	id, epoch, truth, predicted, scores := columns[0], columns[1], columns[2], columns[3], columns[4:]
 	for _, column := range []frame.Column{truth, predicted} {
 		for i, level := range column.Ints {
-			column.Ints[i] = slices.Index(classes, column.Levels[level])
+			if column.Ints[i] = slices.Index(classes, column.Levels[level]); column.Ints[i] < 0 {
+				return nil, errors.New("the predictions name a class that the run does not have")
+			}
 		}
 	}
 	recordings := make([]Predicted, len(id.Levels))
 	start := 0
 	for level := range recordings {
-		end, _ := slices.BinarySearch(id.Ints, level+1)
+		end, _ := slices.BinarySearch(id.Ints[start:], level+1)
+		end += start
 		r := &recordings[level]
 		if err := r.Recording.UnmarshalText([]byte(id.Levels[level])); err != nil {
 			return nil, err

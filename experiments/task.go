@@ -77,6 +77,17 @@ func (t Task) Phase() Phase {
 	return PhaseFits
 }
 
+// Choice returns the task's step or model, which is zero for stages.
+func (t Task) Choice() method.Choice {
+	switch {
+	case t.Features != nil:
+		return t.Features.Step
+	case t.Fit != nil:
+		return t.Fit.Model
+	}
+	return method.Choice{}
+}
+
 // Key returns the hash of all that decides the task's result.
 func (t Task) Key() store.Key {
 	identity := struct {

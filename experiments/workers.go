@@ -25,8 +25,11 @@ const (
 
 // Worker is what a worker tells the store's other users about itself.
 type Worker struct {
-	Name     string       `json:"name"`
-	Queue    string       `json:"queue"`
+	Name  string `json:"name"`
+	Queue string `json:"queue"`
+	// Server identifies the Temporal namespace at which it asks for work.
+	Server   string       `json:"server,omitempty"`
+	Draining bool         `json:"draining,omitempty"`
 	Cores    int          `json:"cores"`
 	Memory   method.Bytes `json:"memory"`
 	Commands bool         `json:"commands"`

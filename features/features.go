@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"github.com/sleepfold/sleepfold/datasets"
+	"github.com/sleepfold/sleepfold/figure"
 	"github.com/sleepfold/sleepfold/method"
 )
 
@@ -27,6 +28,18 @@ type Step interface {
 // asks it for each dataset, so that a sweep does not fail halfway.
 type Checker interface {
 	Check(epochLength float64) error
+}
+
+// Illustrator is a [Step] that adds figures to the report.
+type Illustrator interface {
+	// Illustrate shows what the step sees in some epochs of a recording, which all have features.
+	Illustrate(ctx context.Context, recording *datasets.Recording, examples []Example) ([]figure.Figure, error)
+}
+
+// Example is an epoch that is typical of a class.
+type Example struct {
+	Epoch int
+	Class string
 }
 
 // Steps holds the feature steps that a spec may name.

@@ -7,6 +7,7 @@ import (
 	"context"
 	"math/rand/v2"
 
+	"github.com/sleepfold/sleepfold/figure"
 	"github.com/sleepfold/sleepfold/method"
 )
 
@@ -30,6 +31,12 @@ type Model interface {
 // fold's test recordings in one call.
 type BatchModel interface {
 	PredictAll(ctx context.Context, recordings []Series) ([]Prediction, error)
+}
+
+// Illustrator is a [Model] that adds figures to the report.
+type Illustrator interface {
+	// Illustrate shows what was learned, given the names of the classes and the features.
+	Illustrate(classes, columns []string) []figure.Figure
 }
 
 // PredictAll stages some recordings, in one call if the model prefers that.

@@ -5,38 +5,47 @@ import (
 	"maps"
 	"math"
 	"slices"
+	"strconv"
 
 	"github.com/sleepfold/sleepfold/experiments"
 	"github.com/sleepfold/sleepfold/internal/parallel"
 	"github.com/sleepfold/sleepfold/stats"
-	"github.com/sleepfold/sleepfold/store"
 )
 
-// averageRecordings fills the columns with a value for each subject or recording.
-func (t *table) averageRecordings(ctx context.Context, s *store.Store, record *experiments.Record, over Unit) error {
-	scores, err := parallel.MapWaiting(ctx, t.fits, func(fit experiments.Fit) ([]experiments.Score, error) { return record.Scores(ctx, s, fit) })
-	if err != nil {
-		return err
-	}
-	outcomes := map[int][]outcome{} // of a recording, one for each seed
-	for i, fit := range t.fits {
-		for test, recording := range record.Folds[fit.Fold].Test {
-			outcomes[recording] = append(outcomes[recording], outcome{scores[i][test].Confusion, float64(scores[i][test].AUC)})
+// eachScore hands over the scores of some fits, in order, with the recordings that they are of.
+func (t *table) eachScore(ctx context.Context, v View, fits []experiments.Fit, use func(recording int, score experiments.Score)) error {
+	scores, err := parallel.MapWaiting(ctx, fits, func(fit experiments.Fit) ([]experiments.Score, error) { return v.Record.Scores(ctx, v.Store, fit) })
+	for i, ofFit := range scores {
+		for test, recording := range v.Record.Folds[fits[i].Fold].Test {
+			if c, asked := t.columnOf[recording]; asked {
+				t.columns[c].count(ofFit[test].Confusion)
+				use(recording, ofFit[test])
+			}
 		}
 	}
+	return err
+}
 
-	type unit struct{ dataset, name string }
+// averageRecordings fills the columns with a value for each subject or recording.
+func (t *table) averageRecordings(ctx context.Context, v View, over Unit) error {
+	outcomes := map[int][]outcome{} // of a recording, one for each seed
+	err := t.eachScore(ctx, v, t.fits, func(recording int, score experiments.Score) {
+		outcomes[recording] = append(outcomes[recording], outcome{score.Confusion, float64(score.AUC)})
+	})
+	type unit struct {
+		column int
+		name   string
+	}
 	var units []unit
 	members := map[unit][]int{}
 	for _, i := range slices.Sorted(maps.Keys(outcomes)) {
-		recording := record.Recordings[i]
+		u := unit{t.columnOf[i], v.Record.Recordings[i].Subject}
 		if truth := outcomes[i][0]; truth.Present() < len(truth.Confusion) {
-			t.columns[t.columnIndex(recording.Dataset)].leftOut++
+			t.columns[u.column].leftOut++
 			continue
 		}
-		u := unit{recording.Dataset, recording.Subject}
 		if over == Recordings {
-			u.name = recording.Name
+			u.name = v.Record.Recordings[i].Name
 		}
 		if members[u] == nil {
 			units = append(units, u)
@@ -44,11 +53,11 @@ func (t *table) averageRecordings(ctx context.Context, s *store.Store, record *e
 		members[u] = append(members[u], i)
 	}
 	for _, u := range units {
-		t.columns[t.columnIndex(u.dataset)].add(func(m int) float64 {
+		t.columns[u.column].add(u.name, func(m int) float64 {
 			return meanOf(members[u], func(recording int) float64 { return meanOf(outcomes[recording], t.metrics[m].of) })
 		})
 	}
-	return nil
+	return err
 }
 
 // meanOf averages the values that are defined.
@@ -57,19 +66,40 @@ func meanOf[T any](items []T, value func(T) float64) float64 {
 	for i, item := range items {
 		values[i] = value(item)
 	}
-	return stats.Describe(slices.DeleteFunc(values, math.IsNaN)).Mean
+	return stats.Describe(stats.Defined(values)).Mean
 }
 
-// pool is the test epochs of one dataset under one seed.
+// pool is the test epochs of one column under one seed.
 type pool struct {
-	confusion stats.Confusion
-	truth     []int
-	scores    [][]float64
+	truth  []int
+	scores [][]float64
 }
 
-// poolSeeds fills the columns with a value for each seed. An AUC cannot be had
-// from the recordings' AUCs, so this reads the predictions.
-func (t *table) poolSeeds(ctx context.Context, s *store.Store, record *experiments.Record) error {
+// pool reads the predictions of some fits, by column.
+func (t *table) pool(ctx context.Context, v View, fits []experiments.Fit) ([]pool, error) {
+	pools := make([]pool, len(t.columns))
+	for c := range pools {
+		pools[c].scores = make([][]float64, len(t.variant.Labels.Classes))
+	}
+	for _, fit := range fits {
+		predictions, err := v.Record.Predictions(ctx, v.Store, fit)
+		if err != nil {
+			return nil, err
+		}
+		for test, recording := range v.Record.Folds[fit.Fold].Test {
+			if c, asked := t.columnOf[recording]; asked {
+				pools[c].truth = append(pools[c].truth, predictions[test].Truth...)
+				for k, scores := range predictions[test].Scores {
+					pools[c].scores[k] = append(pools[c].scores[k], scores...)
+				}
+			}
+		}
+	}
+	return pools, nil
+}
+
+// poolSeeds fills the columns with a value for each seed.
+func (t *table) poolSeeds(ctx context.Context, v View) error {
 	var bySeed [][]experiments.Fit
 	for i, fit := range t.fits {
 		if i == 0 || fit.Seed != t.fits[i-1].Seed {
@@ -77,41 +107,34 @@ func (t *table) poolSeeds(ctx context.Context, s *store.Store, record *experimen
 		}
 		bySeed[len(bySeed)-1] = append(bySeed[len(bySeed)-1], fit)
 	}
-	classes := len(t.variant.Labels.Classes)
-	outcomes, err := parallel.Map(ctx, bySeed, func(fits []experiments.Fit) ([]outcome, error) {
-		pools := make([]pool, len(t.columns))
-		for c := range pools {
-			pools[c] = pool{confusion: stats.NewConfusion(classes), scores: make([][]float64, classes)}
+	// An AUC cannot be had from the recordings' AUCs, so it alone needs the predictions.
+	aucs, err := parallel.Map(ctx, bySeed, func(fits []experiments.Fit) ([]float64, error) {
+		aucs := slices.Repeat([]float64{math.NaN()}, len(t.columns))
+		if !slices.ContainsFunc(t.metrics, func(m metric) bool { return m.id == "auc" }) {
+			return aucs, nil
 		}
-		for _, fit := range fits {
-			predictions, err := record.Predictions(ctx, s, fit)
-			if err != nil {
-				return nil, err
-			}
-			for test, recording := range record.Folds[fit.Fold].Test {
-				pools[t.columnIndex(record.Recordings[recording].Dataset)].add(predictions[test])
-			}
-		}
-		outcomes := make([]outcome, len(pools))
+		pools, err := t.pool(ctx, v, fits)
 		for c, p := range pools {
-			outcomes[c] = outcome{p.confusion, stats.MacroAUC(p.truth, p.scores)}
+			aucs[c] = stats.MacroAUC(p.truth, p.scores)
 		}
-		return outcomes, nil
+		return aucs, err
 	})
-	for _, ofSeed := range outcomes {
-		for c, o := range ofSeed {
-			if o.Total() > 0 { // which it is not where the fits are missing
-				t.columns[c].add(func(m int) float64 { return t.metrics[m].of(o) })
+	if err != nil {
+		return err
+	}
+	for i, fits := range bySeed {
+		pooled := make([]column, len(t.columns))
+		for c := range pooled {
+			pooled[c].confusion = stats.NewConfusion(len(t.variant.Labels.Classes))
+		}
+		if err := t.eachScore(ctx, v, fits, func(recording int, score experiments.Score) { pooled[t.columnOf[recording]].count(score.Confusion) }); err != nil {
+			return err
+		}
+		for c, p := range pooled {
+			if p.confusion.Total() > 0 { // which it is not where the fits are missing
+				t.columns[c].add(strconv.FormatInt(fits[0].Seed, 10), func(m int) float64 { return t.metrics[m].of(outcome{p.confusion, aucs[i][c]}) })
 			}
 		}
 	}
-	return err
-}
-
-func (p *pool) add(predicted experiments.Predicted) {
-	p.confusion.Count(predicted.Truth, predicted.Classes)
-	p.truth = append(p.truth, predicted.Truth...)
-	for k, scores := range predicted.Scores {
-		p.scores[k] = append(p.scores[k], scores...)
-	}
+	return nil
 }

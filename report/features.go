@@ -1,7 +1,6 @@
 package report
 
 import (
-	"encoding/csv"
 	"io"
 	"strconv"
 
@@ -18,7 +17,7 @@ func WriteFeatures(w io.Writer, table *features.Table) error {
 		}
 		rows = append(rows, row)
 	}
-	return csv.NewWriter(w).WriteAll(rows)
+	return writeCSV(w, rows)
 }
 
 // WriteTimes writes the times of events as CSV, in seconds to the microsecond.
@@ -27,5 +26,5 @@ func WriteTimes(w io.Writer, times []float64) error {
 	for _, time := range times {
 		rows = append(rows, []string{strconv.FormatFloat(time, 'f', 6, 64)})
 	}
-	return csv.NewWriter(w).WriteAll(rows)
+	return writeCSV(w, rows)
 }

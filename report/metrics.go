@@ -1,8 +1,9 @@
-// Package report makes tables from the record of a run.
+// Package report makes tables, comparisons, figures and the HTML page from the record of a run.
 package report
 
 import (
-	"fmt"
+	"math"
+	"slices"
 
 	"github.com/sleepfold/sleepfold/stats"
 )
@@ -15,43 +16,74 @@ type outcome struct {
 
 // metric is one row of a table.
 type metric struct {
-	name     string
+	id, name string // for a program, and for a reader
 	of       func(outcome) float64
+	// A reader sees it times scale.
+	scale    float64
 	decimals int
 }
 
-func count(name string, truth, predicted int) metric {
-	return metric{name, func(o outcome) float64 { return float64(o.Confusion[truth][predicted]) }, 0}
+func (m metric) show(value float64) string { return fixed(m.scale*value, m.decimals) }
+
+func count(id, name string, truth, predicted int) metric {
+	return metric{id, name, func(o outcome) float64 { return float64(o.Confusion[truth][predicted]) }, 1, 0}
 }
 
-func percent(name string, of func(stats.Confusion, int) float64, class int) metric {
-	return metric{name + " (%)", func(o outcome) float64 { return 100 * of(o.Confusion, class) }, 1}
+func percent(id, name string, of func(stats.Confusion, int) float64, class int) metric {
+	return metric{id, name + " (%)", func(o outcome) float64 { return of(o.Confusion, class) }, 100, 1}
 }
 
-// summaryMetrics are the rows that every label set has.
-var summaryMetrics = []metric{
-	{"Accuracy (%)", func(o outcome) float64 { return 100 * o.Accuracy() }, 1},
-	{"Macro F1", outcome.MacroF1, 3},
-	{"AUC", func(o outcome) float64 { return o.auc }, 3},
-	{"Kappa", outcome.Kappa, 3},
+func f1(id, name string, class int) metric {
+	return metric{id, name, func(o outcome) float64 { return o.F1(class) }, 1, 3}
 }
 
-// metricsFor returns the rows of the heart paper's tables. Of two classes, the
-// first is the positive one.
-func metricsFor(classes []string) []metric {
-	if len(classes) == 2 {
-		return append([]metric{
-			count("TP", 0, 0), count("FP", 1, 0), count("TN", 1, 1), count("FN", 0, 1),
-			percent("Sensitivity", stats.Confusion.Sensitivity, 0),
-			percent("Specificity", stats.Confusion.Sensitivity, 1),
-			percent("Precision", stats.Confusion.Precision, 0),
-			{"F1", func(o outcome) float64 { return o.F1(0) }, 3},
-		}, summaryMetrics...)
+var (
+	kappa = metric{"kappa", "Kappa", outcome.Kappa, 1, 3}
+	// summaryMetrics are the rows that every label set has.
+	summaryMetrics = []metric{
+		{"accuracy", "Accuracy (%)", outcome.Accuracy, 100, 1},
+		{"macro_f1", "Macro F1", outcome.MacroF1, 1, 3},
+		{"auc", "AUC", func(o outcome) float64 { return o.auc }, 1, 3},
+		kappa,
 	}
-	var sensitivities, precisions []metric
+)
+
+// classMetrics returns the sensitivities, then the precisions, then the F1s.
+func classMetrics(classes []string) []metric {
+	metrics := make([]metric, 3*len(classes))
 	for k, class := range classes {
-		sensitivities = append(sensitivities, percent(fmt.Sprintf("Sensitivity, %s", class), stats.Confusion.Sensitivity, k))
-		precisions = append(precisions, percent(fmt.Sprintf("Precision, %s", class), stats.Confusion.Precision, k))
+		metrics[k] = percent("sensitivity_"+class, "Sensitivity, "+class, stats.Confusion.Sensitivity, k)
+		metrics[len(classes)+k] = percent("precision_"+class, "Precision, "+class, stats.Confusion.Precision, k)
+		metrics[2*len(classes)+k] = f1("f1_"+class, "F1, "+class, k)
 	}
-	return append(append(sensitivities, precisions...), summaryMetrics...)
+	return metrics
+}
+
+// paperMetrics returns the rows of the heart paper's tables. Of two classes, the
+// first is the positive one.
+func paperMetrics(classes []string) []metric {
+	if len(classes) > 2 {
+		return append(classMetrics(classes)[:2*len(classes)], summaryMetrics...)
+	}
+	return append([]metric{
+		count("tp", "TP", 0, 0), count("fp", "FP", 1, 0), count("tn", "TN", 1, 1), count("fn", "FN", 0, 1),
+		percent("sensitivity", "Sensitivity", stats.Confusion.Sensitivity, 0),
+		percent("specificity", "Specificity", stats.Confusion.Sensitivity, 1),
+		percent("precision", "Precision", stats.Confusion.Precision, 0),
+		f1("f1", "F1", 0),
+	}, summaryMetrics...)
+}
+
+// metricsCalled returns those of the figures in results that have the ids, in
+// their order. One that the classes do not have is undefined throughout.
+func metricsCalled(ids, classes []string) []metric {
+	all := slices.Concat(summaryMetrics, classMetrics(classes), []metric{{"balanced_accuracy", "Balanced accuracy (%)", outcome.BalancedAccuracy, 100, 1}})
+	metrics := make([]metric, len(ids))
+	for i, id := range ids {
+		metrics[i] = metric{id, id, func(outcome) float64 { return math.NaN() }, 1, 3}
+		if k := slices.IndexFunc(all, func(m metric) bool { return m.id == id }); k >= 0 {
+			metrics[i] = all[k]
+		}
+	}
+	return metrics
 }

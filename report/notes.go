@@ -26,11 +26,7 @@ func (t table) design() string {
 
 // method says how the table's figures were averaged.
 func (t table) method(over Unit) string {
-	var seeds []int64
-	for _, fit := range slices.Concat(t.fits, t.missing) {
-		seeds = append(seeds, fit.Seed)
-	}
-	seeds = slices.Compact(slices.Sorted(slices.Values(seeds)))
+	seeds := t.seeds()
 	switch {
 	case over == Seeds:
 		return "Mean ± SD over seeds, with the epochs of all recordings pooled"
@@ -40,6 +36,8 @@ func (t table) method(over Unit) string {
 	return fmt.Sprintf("Mean ± SD over %s, each averaged over %d seeds", over, len(seeds))
 }
 
+const ownNote = "* Scored on its own training set."
+
 // caveats marks what the design lets a model know about its test data, and
 // data that is not real.
 func (t table) caveats(record *experiments.Record) []string {
@@ -48,7 +46,7 @@ func (t table) caveats(record *experiments.Record) []string {
 		notes = append(notes, note)
 	}
 	if t.trained != "" {
-		notes = append(notes, "* Scored on its own training set.")
+		notes = append(notes, ownNote)
 	}
 	variant := t.variant
 	if slices.ContainsFunc(t.fits, func(fit experiments.Fit) bool {
@@ -85,7 +83,7 @@ func (t table) losses(record *experiments.Record) []string {
 	var notes, leftOut []string
 	for _, c := range t.columns {
 		if c.leftOut > 0 {
-			leftOut = append(leftOut, fmt.Sprintf("%d in %s", c.leftOut, c.dataset))
+			leftOut = append(leftOut, fmt.Sprintf("%d in %s", c.leftOut, strings.Replace(c.name(), "*", "", 1)))
 		}
 	}
 	if len(leftOut) > 0 {
@@ -117,7 +115,7 @@ func (t table) coverage(record *experiments.Record) (covered []experiments.Epoch
 			_, found := slices.BinarySearch(c.Variants, fit.Variant)
 			return found
 		})
-		for _, recording := range record.Coverage[group].Recordings {
+		for _, recording := range record.Coverage[max(group, 0)].Recordings {
 			if _, tested := slices.BinarySearch(record.Folds[fit.Fold].Test, recording.Recording); tested && !seen[recording.Recording] {
 				seen[recording.Recording], covered = true, append(covered, recording)
 			}

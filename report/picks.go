@@ -2,7 +2,6 @@ package report
 
 import (
 	"cmp"
-	"encoding/csv"
 	"fmt"
 	"io"
 	"maps"
@@ -11,35 +10,47 @@ import (
 	"strings"
 
 	"github.com/sleepfold/sleepfold/experiments"
+	"github.com/sleepfold/sleepfold/experiments/spec"
 )
 
 // WritePicks writes CSV with the inner score of each variant that select could
 // have picked for a seed and fold.
 func WritePicks(w io.Writer, record *experiments.Record) error {
-	out := csv.NewWriter(w)
-	_ = out.Write(append(slices.Clone(record.Spec.Swept), "train", "seed", "fold", "inner_"+record.Spec.Select.Metric, "picked"))
+	rows := [][]string{append(slices.Clone(record.Spec.Swept), "train", "seed", "fold", "inner_"+record.Spec.Select.Metric, "picked")}
 	for _, contest := range record.Contests {
 		for _, pick := range contest.Picks {
 			for c, candidate := range pick.Candidates {
 				fit := record.Fits[candidate.Fit]
 				fold := record.Folds[fit.Fold]
-				_ = out.Write(append(slices.Clone(record.Spec.Variants[fit.Variant].Values), strings.Join(datasetNames(record, fold.Train), "+"),
+				rows = append(rows, append(slices.Clone(record.Spec.Variants[fit.Variant].Values), strings.Join(datasetNames(record, fold.Train), "+"),
 					strconv.FormatInt(fit.Seed, 10), strconv.Itoa(fold.Number), number(float64(candidate.Score)), strconv.FormatBool(c == pick.Chosen)))
 			}
 		}
 	}
-	out.Flush()
-	return out.Error()
+	return writeCSV(w, rows)
 }
 
 // selectionNotes say how the scores of a run's variants may be read.
-func selectionNotes(record *experiments.Record) (notes []string) {
-	if s := record.Spec.Select; s != nil {
-		notes = append(notes, fmt.Sprintf("For each seed and fold, %s was picked by the mean %s in %d inner folds of the training subjects. No test subject took part.",
-			strings.Join(s.Among, ", "), s.Metric, s.Folds))
+func selectionNotes(record *experiments.Record, arms []experiments.Arm) (notes []string) {
+	var picked, rivals []string
+	for k, key := range record.Spec.Swept {
+		if slices.ContainsFunc(arms, func(arm experiments.Arm) bool { return len(arm.Variants) > 1 && arm.Values[k] == experiments.Selected }) {
+			picked = append(picked, key)
+		}
+		// Where the rest was picked, a key that takes one value under some labels is no rival to it.
+		differs := func(arm experiments.Arm) bool {
+			return arm.Values[k] != arms[0].Values[k] && (len(arm.Variants) == 1 || !slices.Contains(record.Spec.Select.Among, key))
+		}
+		if !spec.DefinesTask(key) && slices.ContainsFunc(arms, differs) {
+			rivals = append(rivals, key)
+		}
 	}
-	if keys := record.Spec.Rivalry(); len(keys) > 0 {
-		notes = append(notes, fmt.Sprintf("These are test scores, so the best of them is optimistic. For an honest score of a tuned %s, use select.", strings.Join(keys, ", ")))
+	if s := record.Spec.Select; len(picked) > 0 {
+		notes = append(notes, fmt.Sprintf("Where it says %s, %s was picked for each seed and fold by the mean %s in %d inner folds of the training subjects alone.",
+			experiments.Selected, strings.Join(picked, ", "), s.Metric, s.Folds))
+	}
+	if len(rivals) > 0 {
+		notes = append(notes, fmt.Sprintf("These are test scores, so the best of them is optimistic. For an honest score of a tuned %s, use select.", strings.Join(rivals, ", ")))
 	}
 	return notes
 }

@@ -2,6 +2,7 @@ package report_test
 
 import (
 	"encoding/csv"
+	"errors"
 	"fmt"
 	"regexp"
 	"slices"
@@ -32,6 +33,8 @@ func newRun(t *testing.T, overrides ...string) run {
 	return run{lab, lab.Run(t, overrides...)}
 }
 
+func (r run) view() report.View { return report.NewView(r.Store, r.record) }
+
 // frame is CSV read back.
 type frame struct {
 	header []string
@@ -40,11 +43,11 @@ type frame struct {
 
 func (r run) csv(t *testing.T, epochs bool) frame {
 	var text strings.Builder
-	write := report.WriteResults
+	write := r.view().WriteResults
 	if epochs {
-		write = report.WriteEpochs
+		write = r.view().WritePredictions
 	}
-	testenv.Must(t, write(t.Context(), &text, r.Store, r.record))
+	testenv.Must(t, write(t.Context(), &text, report.CSV))
 	rows, err := csv.NewReader(strings.NewReader(text.String())).ReadAll()
 	testenv.Must(t, err)
 	return frame{rows[0], rows[1:]}
@@ -68,7 +71,8 @@ func (f frame) numbers(t *testing.T, column string) []float64 {
 // tables returns the tables with each run of spaces as one bar.
 func (r run) tables(t *testing.T, options report.Options) string {
 	var text strings.Builder
-	testenv.Must(t, report.WriteTables(t.Context(), &text, r.Store, r.record, options))
+	tables, err := r.view().Tables(t.Context(), options)
+	testenv.Must(t, errors.Join(err, tables.Write(&text, report.Text)))
 	return regexp.MustCompile(`  +`).ReplaceAllString(text.String(), "|")
 }
 
@@ -99,7 +103,7 @@ func TestTableAveragesSeedsThenNightsThenSubjects(t *testing.T) {
 		"|a*|b\nSubjects|3|2\n",
 		"Kappa|"+meanAndSD(of("a1"), of("a2"), of("a3"))+"|"+meanAndSD((of("b1a")+of("b1b"))/2, of("b2")),
 		"SIMULATED", "* Scored on its own training set", "normalised by its own mean", "lacking a class: 1 in b")
-	testenv.WantText(t, r.tables(t, report.Options{Over: report.Recordings, Brief: true}),
+	testenv.WantText(t, r.tables(t, report.Options{Over: report.Recordings, Kind: report.Brief}),
 		"a|b|3|", meanAndSD(of("b1a"), of("b1b"), of("b2")), "SIMULATED", "* Scored on its own training set")
 	testenv.WantText(t, r.tables(t, report.Options{Over: report.Subjects, Seeds: []int64{2}}),
 		"seed 2", "Kappa|"+meanAndSD(results.where("seed", "2").where("test", "a").numbers(t, "kappa")...))

@@ -1,35 +1,35 @@
 package report
 
 import (
+	"cmp"
 	"context"
-	"encoding/csv"
 	"io"
-	"math"
 	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/sleepfold/sleepfold/experiments"
-	"github.com/sleepfold/sleepfold/store"
+	"github.com/sleepfold/sleepfold/experiments/spec"
+	"github.com/sleepfold/sleepfold/internal/frame"
 )
 
-// WriteResults writes CSV with a row for each variant, seed, fold and test
-// recording; under select, only for the variant that was picked. An undefined
-// figure is an empty cell, and a fit that failed has no rows.
-func WriteResults(ctx context.Context, w io.Writer, s *store.Store, record *experiments.Record) error {
-	allClasses := classNames(record)
-	columns := []string{"epochs", "accuracy", "balanced_accuracy", "kappa", "macro_f1", "auc"}
+// WriteResults writes a row for each variant, seed, fold and test recording;
+// under select, only for the variant that was picked. An undefined figure is an
+// empty cell, and a fit that failed has no rows.
+func (v View) WriteResults(ctx context.Context, w io.Writer, format Format) error {
+	allClasses := v.classNames()
+	columns := append(columnsOf(frame.Int, "epochs"), columnsOf(frame.Float, spec.Metrics()...)...)
 	for _, class := range allClasses {
-		columns = append(columns, "epochs_"+class, "sensitivity_"+class, "precision_"+class, "f1_"+class)
+		columns = slices.Concat(columns, columnsOf(frame.Int, "epochs_"+class), columnsOf(frame.Float, "sensitivity_"+class, "precision_"+class, "f1_"+class))
 	}
-	return writeCSV(w, record, columns, func(fit experiments.Fit, emit emitter) error {
-		scores, err := record.Scores(ctx, s, fit)
-		classes := record.Spec.Variants[fit.Variant].Labels.Classes.Names()
+	return v.writeFits(w, format, columns, func(fit experiments.Fit, emit emitter) error {
+		scores, err := v.Record.Scores(ctx, v.Store, fit)
+		classes := v.Record.Spec.Variants[fit.Variant].Labels.Classes.Names()
 		for test, score := range scores {
 			c := score.Confusion
-			cells := []string{
-				strconv.Itoa(c.Total()), number(c.Accuracy()), number(c.BalancedAccuracy()),
-				number(c.Kappa()), number(c.MacroF1()), number(float64(score.AUC)),
+			cells := []string{strconv.Itoa(c.Total())}
+			for _, metric := range spec.Metrics() {
+				cells = append(cells, number(score.Metric(metric)))
 			}
 			for _, class := range allClasses {
 				if k := slices.Index(classes, class); k >= 0 {
@@ -44,16 +44,16 @@ func WriteResults(ctx context.Context, w io.Writer, s *store.Store, record *expe
 	})
 }
 
-// WriteEpochs writes CSV like [WriteResults], but with a row for each test epoch.
-func WriteEpochs(ctx context.Context, w io.Writer, s *store.Store, record *experiments.Record) error {
-	allClasses := classNames(record)
-	columns := []string{"epoch", "truth", "predicted"}
+// WritePredictions is like [View.WriteResults], but with a row for each test epoch.
+func (v View) WritePredictions(ctx context.Context, w io.Writer, format Format) error {
+	allClasses := v.classNames()
+	columns := append(columnsOf(frame.Int, "epoch"), columnsOf(frame.Text, "truth", "predicted")...)
 	for _, class := range allClasses {
-		columns = append(columns, "score_"+class)
+		columns = append(columns, frame.Column{Name: "score_" + class})
 	}
-	return writeCSV(w, record, columns, func(fit experiments.Fit, emit emitter) error {
-		predictions, err := record.Predictions(ctx, s, fit)
-		classes := record.Spec.Variants[fit.Variant].Labels.Classes.Names()
+	return v.writeFits(w, format, columns, func(fit experiments.Fit, emit emitter) error {
+		predictions, err := v.Record.Predictions(ctx, v.Store, fit)
+		classes := v.Record.Spec.Variants[fit.Variant].Labels.Classes.Names()
 		cells := make([]string, len(columns))
 		for test, p := range predictions {
 			for i, epoch := range p.Epochs {
@@ -71,66 +71,53 @@ func WriteEpochs(ctx context.Context, w io.Writer, s *store.Store, record *exper
 // emitter writes one row, for the test recording at a position in its fold.
 type emitter func(test int, cells []string)
 
-// writeCSV writes the rows of each fit behind the columns that say whose they are.
-func writeCSV(w io.Writer, record *experiments.Record, columns []string, rows func(experiments.Fit, emitter) error) error {
-	out := csv.NewWriter(w)
-	// The writer keeps its first error, so rows need no check of their own.
-	_ = out.Write(slices.Concat(record.Spec.Swept, []string{"train", "test", "seed", "fold", "subject", "recording"}, columns))
+// writeFits writes the rows of each fit behind the columns that say whose they are.
+func (v View) writeFits(w io.Writer, format Format, columns []frame.Column, rows func(experiments.Fit, emitter) error) error {
+	out, err := newRowWriter(w, format, slices.Concat(v.sweptColumns(), columnsOf(frame.Text, "train", "test"),
+		columnsOf(frame.Float, "seed"), columnsOf(frame.Int, "fold"), columnsOf(frame.Text, "subject", "recording"), columns))
+	if err != nil {
+		return err
+	}
 	var row []string
-	var fits []experiments.Fit
-	for _, arm := range record.Arms() {
-		fits = append(fits, arm.Fits...)
-	}
-	for _, fit := range fits {
-		fold := record.Folds[fit.Fold]
-		train, seed := strings.Join(datasetNames(record, fold.Train), "+"), strconv.FormatInt(fit.Seed, 10)
-		err := rows(fit, func(test int, cells []string) {
-			recording := record.Recordings[fold.Test[test]]
-			row = append(row[:0], record.Spec.Variants[fit.Variant].Values...)
-			row = append(row, train, recording.Dataset, seed, strconv.Itoa(fold.Number), recording.Subject, recording.Name)
-			_ = out.Write(append(row, cells...))
-		})
-		if err != nil {
-			return err
-		}
-		if err := out.Error(); err != nil {
-			return err
+	for _, arm := range v.Arms {
+		for _, fit := range arm.Fits {
+			fold := v.Record.Folds[fit.Fold]
+			train, seed := strings.Join(datasetNames(v.Record, fold.Train), "+"), strconv.FormatInt(fit.Seed, 10)
+			var writeErr error
+			err := rows(fit, func(test int, cells []string) {
+				recording := v.Record.Recordings[fold.Test[test]]
+				row = append(row[:0], v.Record.Spec.Variants[fit.Variant].Values...)
+				row = append(append(row, train, recording.Dataset, seed, strconv.Itoa(fold.Number), recording.Subject, recording.Name), cells...)
+				writeErr = cmp.Or(writeErr, out.Write(row))
+			})
+			if err := cmp.Or(err, writeErr); err != nil {
+				return err
+			}
 		}
 	}
-	out.Flush()
-	return out.Error()
+	return out.Close()
 }
 
-// number writes v with the fewest digits that read back exactly.
-func number(v float64) string {
-	if math.IsNaN(v) {
-		return ""
+// sweptColumns hold numbers where every value is one.
+func (v View) sweptColumns() []frame.Column {
+	columns := columnsOf(frame.Float, v.Record.Spec.Swept...)
+	for k := range columns {
+		if slices.ContainsFunc(v.Record.Spec.Variants, func(variant spec.Variant) bool { return !isNumber(variant.Values[k]) }) {
+			columns[k].Kind = frame.Text
+		}
 	}
-	return strconv.FormatFloat(v, 'g', -1, 64)
+	return columns
 }
 
-func classNames(record *experiments.Record) []string {
+func isNumber(text string) bool {
+	v, err := strconv.ParseFloat(text, 64)
+	return err == nil && v-v == 0
+}
+
+func (v View) classNames() []string {
 	var names []string
-	for _, variant := range record.Spec.Variants {
-		names = appendNew(names, variant.Labels.Classes.Names()...)
+	for _, arm := range v.Arms {
+		names = appendNew(names, v.variant(arm).Labels.Classes.Names()...)
 	}
 	return names
-}
-
-func datasetNames(record *experiments.Record, recordings []int) []string {
-	var names []string
-	for _, i := range recordings {
-		names = appendNew(names, record.Recordings[i].Dataset)
-	}
-	return names
-}
-
-// appendNew appends the items that the list does not hold yet.
-func appendNew[T comparable](list []T, items ...T) []T {
-	for _, item := range items {
-		if !slices.Contains(list, item) {
-			list = append(list, item)
-		}
-	}
-	return list
 }

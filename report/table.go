@@ -1,13 +1,14 @@
 package report
 
 import (
+	"cmp"
 	"context"
 	"slices"
 
 	"github.com/sleepfold/sleepfold/experiments"
 	"github.com/sleepfold/sleepfold/experiments/spec"
 	"github.com/sleepfold/sleepfold/internal/parallel"
-	"github.com/sleepfold/sleepfold/store"
+	"github.com/sleepfold/sleepfold/stats"
 )
 
 // Unit is what the mean and SD in a table are taken over.
@@ -24,15 +25,17 @@ const (
 	Seeds Unit = "seeds"
 )
 
-// Options choose the tables of a run.
-type Options struct {
-	Over Unit
-	// Seeds, if any, are the only ones to count.
-	Seeds []int64
-	// Brief gives one line for each variant and test dataset.
-	Brief bool
-	// Most, if set, bounds the variants that are shown.
-	Most int
+// query says what to tabulate.
+type query struct {
+	over    Unit
+	seeds   []int64 // all, if empty
+	metrics func(classes []string) []metric
+	groups  grouping
+	test    string // the only dataset, if set
+}
+
+func asking(over Unit, ids ...string) query {
+	return query{over: over, metrics: func(classes []string) []metric { return metricsCalled(ids, classes) }}
 }
 
 // table is how one arm did. Under cross-database validation there is one for
@@ -45,80 +48,135 @@ type table struct {
 	missing []experiments.Fit
 	metrics []metric
 	columns []column
+	// columnOf is by recording, and lacks those that are not asked about.
+	columnOf map[int]int
 }
 
-// column is how a variant did on one test dataset.
+// column is how an arm did on one test dataset, or on one group in it.
 type column struct {
-	dataset string
-	units   int
+	dataset, group string
+	// own is set if the models were trained on it.
+	own     bool
+	units   []string
 	leftOut int         // recordings that lack a class
 	values  [][]float64 // by metric, then unit; NaN where undefined
+	// confusion holds every epoch, once for each seed.
+	confusion stats.Confusion
 }
 
-func tabulate(ctx context.Context, s *store.Store, record *experiments.Record, arms []experiments.Arm, options Options) ([]table, error) {
-	var tables []table
-	for _, arm := range arms {
-		tables = append(tables, tablesOf(record, arm, options)...)
+func (c column) name() string {
+	name := c.dataset
+	if c.own {
+		name += "*"
 	}
-	// Pooling takes much memory, and uses all cores by itself.
-	if options.Over == Seeds {
+	if c.group != "" {
+		name += ", " + c.group
+	}
+	return name
+}
+
+// add adds a unit with the given value of each metric.
+func (c *column) add(unit string, value func(metric int) float64) {
+	c.units = append(c.units, unit)
+	for m := range c.values {
+		c.values[m] = append(c.values[m], value(m))
+	}
+}
+
+func (c *column) count(confusion stats.Confusion) {
+	for truth, row := range confusion {
+		for predicted, epochs := range row {
+			c.confusion[truth][predicted] += epochs
+		}
+	}
+}
+
+func (c column) mean(metric int) float64 { return stats.Describe(stats.Defined(c.values[metric])).Mean }
+
+// train says what the table's models were trained on, in a word.
+func (t table) train() string { return cmp.Or(t.trained, t.variant.Validation.Scheme) }
+
+// heldOut returns the columns that are no score on the training set, unless all are.
+func (t table) heldOut() []column {
+	if columns := slices.DeleteFunc(slices.Clone(t.columns), func(c column) bool { return c.own }); len(columns) > 0 {
+		return columns
+	}
+	return t.columns
+}
+
+func (t table) seeds() []int64 {
+	var seeds []int64
+	for _, fit := range slices.Concat(t.fits, t.missing) {
+		seeds = append(seeds, fit.Seed)
+	}
+	return slices.Compact(slices.Sorted(slices.Values(seeds)))
+}
+
+func (v View) tabulate(ctx context.Context, q query) ([]table, error) {
+	var tables []table
+	for _, arm := range v.Arms {
+		tables = append(tables, v.tablesOf(arm, q)...)
+	}
+	// Pooling for an AUC takes much memory, and uses all cores by itself.
+	if q.over == Seeds {
 		for i := range tables {
-			if err := tables[i].poolSeeds(ctx, s, record); err != nil {
+			if err := tables[i].poolSeeds(ctx, v); err != nil {
 				return nil, err
 			}
 		}
 		return tables, nil
 	}
 	return parallel.Map(ctx, tables, func(t table) (table, error) {
-		err := t.averageRecordings(ctx, s, record, options.Over)
+		err := t.averageRecordings(ctx, v, q.over)
 		return t, err
 	})
 }
 
 // tablesOf returns an arm's tables without their figures.
-func tablesOf(record *experiments.Record, arm experiments.Arm, options Options) []table {
-	variant := record.Spec.Variants[arm.Variants[0]]
-	trained, metrics := []string{""}, summaryMetrics
+func (v View) tablesOf(arm experiments.Arm, q query) []table {
+	variant, trained := v.variant(arm), []string{""}
 	if variant.Validation.Scheme == spec.CrossDatabase {
 		trained = variant.Validation.Train
-	}
-	if !options.Brief {
-		metrics = metricsFor(variant.Labels.Classes.Names())
 	}
 	var tables []table
 	for k, dataset := range trained {
 		own := func(fits []experiments.Fit) []experiments.Fit {
 			return slices.DeleteFunc(slices.Clone(fits), func(fit experiments.Fit) bool {
-				return len(options.Seeds) > 0 && !slices.Contains(options.Seeds, fit.Seed) || dataset != "" && record.Folds[fit.Fold].Number != k+1
+				return len(q.seeds) > 0 && !slices.Contains(q.seeds, fit.Seed) || dataset != "" && v.Record.Folds[fit.Fold].Number != k+1
 			})
 		}
-		t := table{variant: variant, values: arm.Values, trained: dataset, fits: own(arm.Fits), missing: own(arm.Missing), metrics: metrics}
-		all := slices.Concat(t.fits, t.missing)
-		var tested []int
-		for _, fit := range all {
-			if fit.Seed == all[0].Seed {
-				tested = append(tested, record.Folds[fit.Fold].Test...)
-			}
-		}
-		slices.Sort(tested)
-		for _, dataset := range datasetNames(record, tested) {
-			t.columns = append(t.columns, column{dataset: dataset, values: make([][]float64, len(t.metrics))})
-		}
-		if len(all) > 0 {
+		t := table{variant: variant, values: arm.Values, trained: dataset, fits: own(arm.Fits), missing: own(arm.Missing), metrics: q.metrics(variant.Labels.Classes.Names())}
+		if len(t.fits)+len(t.missing) > 0 {
+			t.addColumns(v.Record, q)
 			tables = append(tables, t)
 		}
 	}
 	return tables
 }
 
-func (t *table) columnIndex(dataset string) int {
-	return slices.IndexFunc(t.columns, func(c column) bool { return c.dataset == dataset })
-}
-
-// add adds a unit with the given value of each metric.
-func (c *column) add(value func(metric int) float64) {
-	c.units++
-	for m := range c.values {
-		c.values[m] = append(c.values[m], value(m))
+func (t *table) addColumns(record *experiments.Record, q query) {
+	var tested []int
+	seen := map[int]bool{}
+	for _, fit := range slices.Concat(t.fits, t.missing) {
+		if !seen[fit.Fold] {
+			seen[fit.Fold], tested = true, append(tested, record.Folds[fit.Fold].Test...)
+		}
+	}
+	slices.Sort(tested)
+	tested, t.columnOf = slices.Compact(tested), map[int]int{}
+	for _, dataset := range datasetNames(record, tested) {
+		for _, group := range q.groups.names() {
+			index := len(t.columns)
+			for _, i := range tested {
+				if record.Recordings[i].Dataset == dataset && cmp.Or(q.test, dataset) == dataset && q.groups.of(record.Recordings[i]) == group {
+					if t.columnOf[i] = index; index == len(t.columns) {
+						t.columns = append(t.columns, column{
+							dataset: dataset, group: group, own: dataset == t.trained,
+							values: make([][]float64, len(t.metrics)), confusion: stats.NewConfusion(len(t.variant.Labels.Classes)),
+						})
+					}
+				}
+			}
+		}
 	}
 }

@@ -16,10 +16,13 @@ import (
 // logName tells the log from whatever else a user keeps in the same folder.
 var logName = regexp.MustCompile(`^runs/\d{8}T\d{6}\.\d{9}Z-\w{8}\.json$`)
 
+func logItemName(at time.Time, tag string) string {
+	return "runs/" + at.UTC().Format("20060102T150405.000000000Z") + "-" + tag + ".json"
+}
+
 // Append adds a JSON document to the log of runs.
 func (s *Store) Append(ctx context.Context, at time.Time, document []byte) error {
-	name := "runs/" + at.UTC().Format("20060102T150405.000000000Z") + "-" + rand.Text()[:8] + ".json"
-	if err := s.create(ctx, name, document); !errors.Is(err, fs.ErrExist) {
+	if err := s.create(ctx, logItemName(at, rand.Text()[:8]), document); !errors.Is(err, fs.ErrExist) {
 		return err
 	}
 	return nil // only this call has that name: an earlier attempt got through unanswered

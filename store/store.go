@@ -66,23 +66,40 @@ func Open(ctx context.Context, location string, cache *Cache) (*Store, error) {
 	if blob.IsRemote(location) {
 		s.cache = cache
 	}
+	if err := s.checkFormat(ctx); err != nil {
+		return nil, err
+	}
+	return s, nil
+}
+
+func (s *Store) checkFormat(ctx context.Context) error {
 	data, err := s.read(ctx, markerName)
 	if errors.Is(err, ErrMiss) {
-		return s, nil
+		return nil
 	} else if err != nil {
-		return nil, err
+		return err
 	}
 	var found marker
 	if json.Unmarshal(data, &found) != nil || found.Format < 1 {
-		return nil, fmt.Errorf("%s is damaged; delete it, and the next run writes it anew", s.bucket.Locate(markerName))
+		return fmt.Errorf("%s is damaged; delete it, and the next run writes it anew", s.bucket.Locate(markerName))
 	}
 	if found.Format > Format {
-		return nil, fmt.Errorf("store %s has format %d and this program reads up to %d; use a newer Sleepfold",
-			location, found.Format, Format)
+		return fmt.Errorf("store %s has format %d and this program reads up to %d; use a newer Sleepfold", s, found.Format, Format)
 	}
 	s.marked.Store(true)
-	return s, nil
+	return nil
 }
+
+func markerContent() []byte { return fmt.Appendf(nil, "{\"format\":%d}\n", Format) }
+
+// Exists reports whether anything has ever been stored.
+func (s *Store) Exists() bool { return s.marked.Load() }
+
+// Uncached returns the store without its local cache.
+func (s *Store) Uncached() *Store { return &Store{bucket: s.bucket} }
+
+// Locate says where a user finds an object.
+func (s *Store) Locate(digest Digest) string { return s.bucket.Locate(objectName(digest)) }
 
 // String returns the location of the store.
 func (s *Store) String() string { return s.bucket.Locate("") }
@@ -121,9 +138,14 @@ func (s *Store) Get(ctx context.Context, digest Digest) ([]byte, error) {
 	return data, err
 }
 
+// GetUnchecked returns whatever lies under a digest, for an audit to look into.
+func (s *Store) GetUnchecked(ctx context.Context, digest Digest) ([]byte, error) {
+	return s.read(ctx, objectName(digest))
+}
+
 // fetch is Get from the store itself, past the cache.
 func (s *Store) fetch(ctx context.Context, digest Digest) ([]byte, error) {
-	data, err := s.read(ctx, objectName(digest))
+	data, err := s.GetUnchecked(ctx, digest)
 	if err == nil && Sum(data) != digest {
 		return nil, s.damaged(objectName(digest))
 	}
@@ -147,7 +169,7 @@ func GetJSON[T any](ctx context.Context, s *Store, digest Digest) (T, error) {
 		return value, err
 	}
 	if err := json.Unmarshal(data, &value); err != nil {
-		return value, fmt.Errorf("%s: %w", s.bucket.Locate(objectName(digest)), err)
+		return value, fmt.Errorf("%s: %w", s.Locate(digest), err)
 	}
 	return value, nil
 }
@@ -183,7 +205,7 @@ func (s *Store) read(ctx context.Context, name string) ([]byte, error) {
 
 func (s *Store) create(ctx context.Context, name string, data []byte) error {
 	if !s.marked.Load() {
-		err := s.bucket.Create(ctx, markerName, fmt.Appendf(nil, "{\"format\":%d}\n", Format))
+		err := s.bucket.Create(ctx, markerName, markerContent())
 		if err != nil && !errors.Is(err, fs.ErrExist) {
 			return s.writeError(err)
 		}

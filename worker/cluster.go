@@ -29,8 +29,8 @@ type Connection struct {
 
 // Cluster is a connection to a Temporal server. It outlasts the server's restarts.
 type Cluster struct {
-	client  client.Client
-	address string
+	client             client.Client
+	address, namespace string
 }
 
 // ErrUnreachable matches the error for an address at which nothing listens, as
@@ -57,7 +57,16 @@ func Dial(ctx context.Context, c Connection) (*Cluster, error) {
 		connected.Close()
 		return nil, c.explain(err)
 	}
-	return &Cluster{connected, c.Address}, nil
+	return &Cluster{connected, c.Address, c.Namespace}, nil
+}
+
+// identity tells the namespace from any other, by whatever address it is
+// reached. It is empty if the server does not answer.
+func (c *Cluster) identity(ctx context.Context) string {
+	ctx, cancel := context.WithTimeout(ctx, callTimeout)
+	defer cancel()
+	described, _ := c.client.WorkflowService().DescribeNamespace(ctx, &workflowservice.DescribeNamespaceRequest{Namespace: c.namespace})
+	return described.GetNamespaceInfo().GetId()
 }
 
 // Close ends the connection.

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"time"
 
 	"github.com/sleepfold/sleepfold/experiments"
@@ -31,6 +32,13 @@ type Watch struct {
 	looked time.Time // at the server
 }
 
+// Close ends the connection to the server, if there is one.
+func (w *Watch) Close() {
+	if w.Cluster != nil {
+		w.Cluster.Close()
+	}
+}
+
 // Sight is how an attempt stands.
 type Sight struct {
 	experiments.Progress
@@ -54,7 +62,7 @@ func (w *Watch) Look(ctx context.Context) (Sight, error) {
 		w.sight.Progress = progress
 	}
 	if w.sight.End == nil && e.closed != nil && serverErr == nil && (err == nil || !w.Attempt.Shared) {
-		message, _ := e.closed.Reveal(ctx, w.Attempt.Board)
+		message, _ := e.closed.Reveal(ctx, w.Attempt)
 		w.sight.End, err = &experiments.Run{State: experiments.Failed, Error: message}, nil
 		_ = w.Attempt.End(ctx, *w.sight.End) // if the store still refuses, the run reads as unfinished
 	}
@@ -75,7 +83,18 @@ func (w *Watch) Look(ctx context.Context) (Sight, error) {
 	case e.unknown && (w.Timing == nil || w.Cluster.Submit(ctx, w.Attempt, *w.Timing) != nil):
 		alert("the Temporal server at %s does not know this run; run its spec again, which recomputes nothing", w.Cluster.address)
 	}
-	if w.sight.Workers, err = experiments.Workers(ctx, w.Store, w.Attempt.Queue); err == nil && len(w.sight.Workers) == 0 && w.Attempt.Shared {
+	w.sight.Workers, err = experiments.Workers(ctx, w.Store, w.Attempt.Queue)
+	if w.Cluster != nil && serverErr == nil && w.Attempt.Shared {
+		here := w.Cluster.identity(ctx)
+		w.sight.Workers = slices.DeleteFunc(w.sight.Workers, func(worker experiments.Worker) bool {
+			elsewhere := here != "" && worker.Server != "" && worker.Server != here
+			if elsewhere {
+				alert("worker %s was last seen at another Temporal server or namespace; check its --temporal and --namespace", worker.Name)
+			}
+			return elsewhere
+		})
+	}
+	if err == nil && len(w.sight.Workers) == 0 && w.Attempt.Shared {
 		alert("no worker serves the store %s; the run waits until you start one with \"sleepfold worker\" and the same --temporal and --store", w.Store)
 	}
 	return w.sight, err

@@ -44,7 +44,8 @@ type Options struct {
 	Metrics *Metrics     // likewise
 }
 
-func (o Options) describe() experiments.Worker {
+// Describe returns what a worker with these options would be.
+func (o Options) Describe() experiments.Worker {
 	host, _ := os.Hostname()
 	return experiments.Worker{
 		Name: fmt.Sprintf("%s/%d", cmp.Or(host, "unknown"), os.Getpid()), Queue: o.Queue, Parts: experiments.ThisProgram(),
@@ -69,7 +70,7 @@ var errStoreReplaced = errors.New("the store was deleted or replaced")
 func (c *Cluster) Serve(ctx context.Context, o Options) error {
 	o.Log = cmp.Or(o.Log, slog.New(slog.DiscardHandler))
 	for {
-		self := o.describe()
+		self := o.Describe()
 		if o.Queue == "" {
 			var err error
 			if self.Queue, err = experiments.SharedQueue(ctx, o.Store); err != nil {
@@ -116,12 +117,13 @@ func (c *Cluster) serve(ctx context.Context, o Options, self experiments.Worker)
 			logEvent(log, event)
 		},
 	})
-	announce := func() {
-		if err := self.Announce(serving, o.Store); err != nil && serving.Err() == nil {
+	announce := func(ctx context.Context) {
+		self.Server, self.Draining = cmp.Or(c.identity(ctx), self.Server), serving.Err() != nil
+		if err := self.Announce(ctx, o.Store); err != nil && ctx.Err() == nil {
 			log.Warn("cannot reach the store", "error", err)
 		}
 	}
-	announce()
+	announce(serving)
 	if err := w.Start(); err != nil {
 		return fmt.Errorf("cannot work for the Temporal server at %s: %w", c.address, err)
 	}
@@ -132,7 +134,7 @@ func (c *Cluster) serve(ctx context.Context, o Options, self experiments.Worker)
 		select {
 		case <-serving.Done():
 		case <-ticks:
-			announce()
+			announce(serving)
 			if o.Queue != "" {
 				continue
 			}
@@ -144,7 +146,18 @@ func (c *Cluster) serve(ctx context.Context, o Options, self experiments.Worker)
 
 	log.Info("draining", "timeout_seconds", o.Drain.Seconds())
 	defer time.AfterFunc(o.Drain, halt).Stop()
-	w.Stop()
+	draining, drained := context.WithCancel(context.Background())
+	go func() {
+		defer drained()
+		w.Stop()
+	}()
+	for pause := time.Second; draining.Err() == nil; pause = experiments.AnnounceInterval {
+		select {
+		case <-draining.Done():
+		case <-time.After(pause):
+			announce(draining)
+		}
+	}
 	last, cancel := context.WithTimeout(context.Background(), lastWords)
 	defer cancel()
 	_ = self.Withdraw(last, o.Store) // the note goes stale anyway

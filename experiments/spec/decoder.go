@@ -62,7 +62,7 @@ func (d *variantDecoder) decode(root *config.Node) (v Variant, err error) {
 	if err != nil {
 		return v, err
 	}
-	d.spec.Name, v = doc.Name, Variant{Normalize: doc.Normalize, steps: doc.Features.Elements()}
+	d.spec.Name, d.spec.Final, v = doc.Name, doc.Final, Variant{Normalize: doc.Normalize, steps: doc.Features.Elements()}
 	if v.Datasets, err = d.datasets.of(doc.Datasets, func(n *config.Node) ([]Dataset, error) { return decodeDatasets(n, filepath.Dir(d.spec.File)) }); err != nil {
 		return v, err
 	}

@@ -50,7 +50,7 @@ func (g *grid) newCondition(field config.Field) (condition, error) {
 	c, taken := condition{column, map[string]bool{}}, g.valuesOf(column)
 	admit := func(wanted *config.Node) (found bool) {
 		for _, value := range taken {
-			if sameValue(value, wanted.String()) {
+			if SameValue(value, wanted.String()) {
 				c.values[value], found = true, true
 			}
 		}
@@ -100,7 +100,8 @@ func (g *grid) narrowed(key edit) bool {
 	})
 }
 
-func sameValue(a, b string) bool {
+// SameValue reports whether two values are equal as words or as numbers.
+func SameValue(a, b string) bool {
 	x, xErr := strconv.ParseFloat(a, 64)
 	y, yErr := strconv.ParseFloat(b, 64)
 	return strings.EqualFold(a, b) || xErr == nil && yErr == nil && x == y

@@ -22,22 +22,10 @@ type Selection struct {
 // Mistake returns err as a mistake at the line of the select key.
 func (s *Selection) Mistake(err error) error { return s.node.Wrap(err) }
 
-// taskKeys say what is being measured, so that scores under two values of one
-// are not rivals.
-var taskKeys = []string{"datasets", "labels", "validation", "seeds"}
-
-func definesTask(key string) bool { return config.Index(taskKeys, topKey(key)) >= 0 }
-
-// Rivalry returns the swept keys whose values a reader can rank by their test
-// scores: those that take several, leave the task as it is, and are not selected.
-func (s *Spec) Rivalry() (keys []string) {
-	for k, key := range s.Swept {
-		varies := slices.ContainsFunc(s.Variants, func(v Variant) bool { return v.Values[k] != s.Variants[0].Values[k] })
-		if varies && !definesTask(key) && (s.Select == nil || !slices.Contains(s.Select.Among, key)) {
-			keys = append(keys, key)
-		}
-	}
-	return keys
+// DefinesTask reports whether a key says what is being measured, so that scores
+// under two of its values are not rivals.
+func DefinesTask(key string) bool {
+	return config.Index([]string{"datasets", "labels", "validation", "seeds"}, topKey(key)) >= 0
 }
 
 func (g *grid) decodeSelection() (*Selection, error) {
@@ -55,12 +43,12 @@ func (g *grid) decodeSelection() (*Selection, error) {
 		if err != nil {
 			return nil, n.Nearest("among").Errorf("in among: %w", err)
 		}
-		if s.Among[i] = columns[column]; definesTask(key) {
+		if s.Among[i] = columns[column]; DefinesTask(key) {
 			return nil, n.Nearest("among").Errorf("%s changes what is scored, so its values cannot compete; remove it from among", key)
 		}
 	}
 	if s.Among == nil {
-		s.Among = slices.DeleteFunc(columns, definesTask)
+		s.Among = slices.DeleteFunc(columns, DefinesTask)
 	}
 	if len(s.Among) == 0 {
 		return nil, n.Errorf("select has nothing to pick from; add variants, sweep or search, or remove select")

@@ -30,6 +30,9 @@ type Spec struct {
 	Variants Variants   `json:"variants"`
 	Excluded int        `json:"excluded,omitempty"`
 	Select   *Selection `json:"select,omitempty"`
+	// Final asks for one more model of each variant, trained on all its subjects.
+	Final  bool          `json:"final,omitempty"`
+	Expect []Expectation `json:"expect,omitempty"`
 
 	// Only a spec that was loaded from its file has these.
 	Scripts *Scripts `json:"-"`
@@ -48,6 +51,7 @@ type document struct {
 	Model      *config.Node `json:"model" required:"true" help:"the classifier, such as {step: linear-svm}"`
 	Validation *config.Node `json:"validation" required:"true" help:"how to split the subjects, such as {scheme: k-fold}"`
 	Seeds      *config.Node `json:"seeds"`
+	Final      bool         `json:"final"`
 
 	// The grid reads these. They are here to be offered for a misspelt key.
 	Variants *config.Node `json:"variants"`
@@ -56,6 +60,7 @@ type document struct {
 	Exclude  *config.Node `json:"exclude"`
 	Select   *config.Node `json:"select"`
 	MaxFits  *config.Node `json:"max_fits"`
+	Expect   *config.Node `json:"expect"`
 }
 
 // Load reads the spec at path. Each override is KEY=VALUE, as after --set, and
@@ -74,7 +79,7 @@ func Load(path string, overrides []string, getenv func(name string) string) (*Sp
 		return nil, err
 	}
 
-	s := &Spec{Text: source, Overrides: overrides, Swept: grid.columns(), Limit: grid.limit, Variants: make(Variants, 0, grid.size().Int64())}
+	s := &Spec{Text: source, Overrides: overrides, Swept: grid.columns(), Limit: grid.limit, Expect: grid.expectations, Variants: make(Variants, 0, grid.size().Int64())}
 	if s.File, err = filepath.Abs(path); err != nil {
 		return nil, err
 	}
@@ -84,6 +89,11 @@ func Load(path string, overrides []string, getenv func(name string) string) (*Sp
 		variant, err := decoder.decode(root.Without("select"))
 		if err != nil {
 			return err
+		}
+		for i, e := range s.Expect {
+			if grid.meets(e, values, root) {
+				s.Expect[i].Variants = append(e.Variants, len(s.Variants))
+			}
 		}
 		variant.Values = values
 		s.Variants = append(s.Variants, variant)
@@ -99,6 +109,9 @@ func Load(path string, overrides []string, getenv func(name string) string) (*Sp
 		return nil, root.Nearest("exclude").Errorf("exclude leaves none of the %d variants; make it narrower", s.Excluded)
 	}
 	if s.Select, err = grid.decodeSelection(); err != nil {
+		return nil, err
+	}
+	if err := s.checkExpectations(); err != nil {
 		return nil, err
 	}
 	return s, nil

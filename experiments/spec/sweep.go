@@ -9,15 +9,16 @@ import (
 )
 
 // wholeRunKeys hold for a run as a whole, so no variant can set them.
-var wholeRunKeys = []string{"version", "name", "variants", "sweep", "search", "exclude", "select", "max_fits"}
+var wholeRunKeys = []string{"version", "name", "variants", "sweep", "search", "exclude", "select", "max_fits", "expect", "final"}
 
 // grid is a spec with its overrides made, and the ways in which it varies.
 type grid struct {
-	base       *config.Node
-	axes       []axis
-	exclusions []exclusion
-	limit      Limit
-	overrides  []edit
+	base         *config.Node
+	axes         []axis
+	exclusions   []exclusion
+	limit        Limit
+	expectations []Expectation
+	overrides    []edit
 	// inner are the overrides that an axis would undo, which each point gets anew.
 	inner  []edit
 	getenv func(string) string
@@ -52,7 +53,7 @@ func newGrid(root *config.Node, overrides []edit, getenv func(string) string) (g
 	for _, section := range []struct {
 		key string
 		add func(*config.Node) error
-	}{{"max_fits", g.setLimit}, {"variants", g.addVariants}, {"sweep", g.addSweep}, {"search", g.addSearch}, {"exclude", g.addExclusions}} {
+	}{{"max_fits", g.setLimit}, {"variants", g.addVariants}, {"sweep", g.addSweep}, {"search", g.addSearch}, {"exclude", g.addExclusions}, {"expect", g.addExpectations}} {
 		n := root.Get(section.key)
 		g.base = g.base.Without(section.key)
 		if n != nil && n.Kind != config.Null {

@@ -2,6 +2,7 @@ package spec
 
 import (
 	"errors"
+	"fmt"
 	"os"
 	"path/filepath"
 	"slices"
@@ -59,6 +60,9 @@ type Dataset struct {
 
 // Mistake returns err as a mistake at the line of one of the dataset's keys.
 func (d Dataset) Mistake(key string, err error) error {
+	if d.node == nil { // as in a record
+		return fmt.Errorf("dataset %s: %w", d.Name, err)
+	}
 	return d.node.Nearest(key).Errorf("dataset %s: %w", d.Name, err)
 }
 

@@ -32,7 +32,7 @@ func extract(t *testing.T, script string, overrides ...string) (*features.Table,
 	dir := t.TempDir()
 	testenv.Write(t, filepath.Join(dir, "step.sh"), "#!/bin/sh\n"+script)
 	testenv.Write(t, filepath.Join(dir, "lib", "declared"), "declared\n")
-	testenv.Write(t, filepath.Join(dir, "undeclared"), "")
+	testenv.Write(t, filepath.Join(dir, ".venv", "pyvenv.cfg"), "") // which no command declares
 	scripts := spec.NewScripts(dir)
 	choice, err := spec.Choose(features.Steps, "command", append([]string{"run=./step.sh", "needs=[eeg, beats]"}, overrides...), scripts)
 	if err != nil {
@@ -52,10 +52,10 @@ const anyTable = "; printf 'epoch,x\n0,1\n' >features.csv"
 func TestWhatTheProgramIsGiven(t *testing.T) {
 	t.Setenv("AWS_SECRET_ACCESS_KEY", "secret")
 	_, log, err := extract(t, `tr -d ' \n' <request.json; echo; cat signals/eeg.csv signals/beats.csv lib/declared; LC_ALL=C ls; echo "$1|$AWS_SECRET_ACCESS_KEY|" >&2`+anyTable,
-		`run=[./step.sh, "a b; $HOME *"]`, "files=lib/declared", "params={alpha: 0.50, code: 007, on: true}")
+		`run=[./step.sh, "a b; $HOME *"]`, "files=lib/declared", "params={alpha: 0.50, code: 007, on: True, half: .5, v: '1.10'}")
 	testenv.Must(t, err)
 	const want = `{"epoch_length":30,"epochs":3,"signals":{"beats":{"file":"signals/beats.csv","unit":"s","samples":2},` +
-		`"eeg":{"file":"signals/eeg.csv","unit":"µV","rate":2,"samples":3}},"params":{"alpha":0.50,"code":"007","on":true}}` +
+		`"eeg":{"file":"signals/eeg.csv","unit":"µV","rate":2,"samples":3}},"params":{"alpha":0.50,"code":"007","half":5e-01,"on":true,"v":"1.10"}}` +
 		"\n1\nNaN\n-1e-07\n0.5\n1.25\ndeclared\nlib\nrequest.json\nsignals\nstep.sh\na b; $HOME *||\n"
 	if log != want {
 		t.Errorf("got\n%s\nwant\n%s", log, want)
@@ -98,6 +98,8 @@ func TestMistakesSayWhereAndWhatToDo(t *testing.T) {
 		{"", "files=absent.py", "absent.py: no such file"},
 		{"", "files=../step.sh", "not in or below the spec's folder"},
 		{"", "files=request.json", "rename it"},
+		{"", "run=[sh, /home/lab/step.sh]", "would go unnoticed"},
+		{"", "run=[.venv/bin/python, step.sh]", "part of an environment"},
 		{"", "timout=1s", `did you mean "timeout"`},
 		{"", "memory=8", "such as 500MB"},
 	} {

@@ -103,7 +103,8 @@ func TestBeatsOnMITDB(t *testing.T) {
 	for _, rate := range []float64{360, 100, 1000} {
 		var pairs, references, detections int
 		for _, header := range headers {
-			recording, _, err := datasets.NewReader(nil).Load(t.Context(), datasets.Single{Path: header}, defaultDetector.Needs(), nil)
+			night, err := datasets.NewReader(nil).Load(t.Context(), datasets.Single{Path: header}, defaultDetector.Needs(), nil)
+			recording := night.Recording
 			testenv.Must(t, err)
 			annotations, err := wfdb.ParseAnnotations(testenv.Read(t, strings.TrimSuffix(header, "hea")+"atr"), 360)
 			testenv.Must(t, err)

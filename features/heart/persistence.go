@@ -81,8 +81,8 @@ type workspace struct {
 	row, values []float64
 }
 
-// describe returns the features of one window, in the order of persistenceColumns.
-func (p *persistence) describe(w *workspace, window []float64) []float64 {
+// diagrams returns those of one window. They last until the workspace is used again.
+func (p *persistence) diagrams(w *workspace, window []float64) (sublevel, h0, h1 topology.Diagram) {
 	w.sublevel = topology.Sublevel(w.sublevel[:0], window)
 	if p.Center == "median" {
 		// Shifting a window shifts these bars and leaves its distances alone.
@@ -93,10 +93,15 @@ func (p *persistence) describe(w *workspace, window []float64) []float64 {
 			w.sublevel[i] = topology.Bar{Birth: bar.Birth - median, Death: bar.Death - median}
 		}
 	}
-	h0, h1 := w.rips.LagMap(window, p.Dimension, p.Lag)
+	h0, h1 = w.rips.LagMap(window, p.Dimension, p.Lag)
+	return w.sublevel, h0, h1
+}
 
+// describe returns the features of one window, in the order of persistenceColumns.
+func (p *persistence) describe(w *workspace, window []float64) []float64 {
+	sublevel, h0, h1 := p.diagrams(w, window)
 	w.row = w.row[:0]
-	for _, diagram := range []topology.Diagram{w.sublevel, h0, h1} {
+	for _, diagram := range []topology.Diagram{sublevel, h0, h1} {
 		for _, measure := range []func(topology.Bar) float64{topology.Bar.Midlife, topology.Bar.Lifespan} {
 			w.values = w.values[:0]
 			for _, bar := range diagram {

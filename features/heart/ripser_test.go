@@ -21,7 +21,8 @@ func realNights(t testing.TB) []*datasets.Recording {
 	var nights []*datasets.Recording
 	for _, file := range []string{"cgmh/Training/1.csv*", "cgmh/Training/45.csv*", "cgmh/Validation/7.csv*", "slpdb/slp03.hea"} {
 		found, _ := filepath.Glob(testenv.Data(t, file)) // plain or gzipped
-		recording, _, err := datasets.NewReader(nil).Load(t.Context(), datasets.Single{Path: append(found, file)[0]}, defaultRate.Needs(), nil)
+		night, err := datasets.NewReader(nil).Load(t.Context(), datasets.Single{Path: append(found, file)[0]}, defaultRate.Needs(), nil)
+		recording := night.Recording
 		testenv.Must(t, err)
 		nights = append(nights, recording)
 	}

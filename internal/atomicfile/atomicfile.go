@@ -4,6 +4,7 @@ package atomicfile
 import (
 	"crypto/rand"
 	"errors"
+	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -15,7 +16,7 @@ const TempPrefix = ".tmp-"
 // Create writes a new file and its folders. If the file exists, it is left as
 // it is and the error is fs.ErrExist.
 func Create(path string, data []byte) error {
-	return write(path, data, func(temp string) error {
+	return write(path, content(data), func(temp string) error {
 		err := os.Link(temp, path)
 		if err == nil || errors.Is(err, fs.ErrExist) {
 			return err
@@ -30,11 +31,21 @@ func Create(path string, data []byte) error {
 }
 
 // Replace writes a file and its folders, whether or not it exists.
-func Replace(path string, data []byte) error {
-	return write(path, data, func(temp string) error { return os.Rename(temp, path) })
+func Replace(path string, data []byte) error { return Stream(path, content(data)) }
+
+// Stream is [Replace] for content that is made as it is written.
+func Stream(path string, fill func(io.Writer) error) error {
+	return write(path, fill, func(temp string) error { return os.Rename(temp, path) })
 }
 
-func write(path string, data []byte, publish func(temp string) error) error {
+func content(data []byte) func(io.Writer) error {
+	return func(w io.Writer) error {
+		_, err := w.Write(data)
+		return err
+	}
+}
+
+func write(path string, fill func(io.Writer) error, publish func(temp string) error) error {
 	dir := filepath.Dir(path)
 	if err := os.MkdirAll(dir, 0o777); err != nil {
 		return err
@@ -48,7 +59,7 @@ func write(path string, data []byte, publish func(temp string) error) error {
 
 	// The content reaches the disk before the name does, so a power cut can
 	// lose the file but not leave a part of it.
-	if _, err = file.Write(data); err == nil {
+	if err = fill(file); err == nil {
 		err = file.Sync()
 	}
 	if err := errors.Join(err, file.Close()); err != nil {

@@ -28,6 +28,11 @@ func Decode[T any](n *Node, name string, dst *T) error {
 	return decode(n, name, "", reflect.ValueOf(dst).Elem())
 }
 
+// Typed is a value whose type depends on how it is written.
+type Typed interface {
+	SetScalar(text string, quoted bool)
+}
+
 // Key is one key of a struct.
 type Key struct {
 	Name  string
@@ -97,6 +102,10 @@ func decode(n *Node, name string, tag reflect.StructTag, dst reflect.Value) erro
 	}
 	if n.Kind != Scalar {
 		return n.Errorf("%s takes a single value, not %s; to try several, list them under sweep", name, n)
+	}
+	if typed, ok := dst.Addr().Interface().(Typed); ok {
+		typed.SetScalar(n.Text, n.Quoted)
+		return nil
 	}
 	if err := decodeScalar(n.Text, name, tag, dst); err != nil {
 		return n.Wrap(err)

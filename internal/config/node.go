@@ -54,6 +54,7 @@ type Node struct {
 	Position
 	Kind   Kind
 	Text   string // of a scalar, as written: 007 stays 007
+	Quoted bool
 	Items  []*Node
 	Fields []Field
 }

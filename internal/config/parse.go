@@ -100,7 +100,7 @@ func (c *converter) convert(y *yaml.Node, depth int) (*Node, error) {
 		}
 	default:
 		if y.Tag != "!!null" {
-			n.Kind, n.Text = Scalar, y.Value
+			n.Kind, n.Text, n.Quoted = Scalar, y.Value, y.Style != 0
 		}
 	}
 	return n, nil

@@ -15,7 +15,7 @@ func Expand(n *Node, getenv func(name string) string) (*Node, error) {
 	if !n.hasDollar() {
 		return n, nil
 	}
-	expanded := &Node{Position: n.Position, Kind: n.Kind}
+	expanded := &Node{Position: n.Position, Kind: n.Kind, Quoted: n.Quoted}
 	var err error
 	expanded.Text = variable.ReplaceAllStringFunc(n.Text, func(use string) string {
 		match := variable.FindStringSubmatch(use)

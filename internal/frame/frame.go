@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"strconv"
 
 	"github.com/parquet-go/parquet-go"
 )
@@ -19,6 +20,17 @@ type Column struct {
 	Floats []float64
 	Ints   []int
 	Levels []string
+}
+
+// Len returns the number of rows.
+func (c Column) Len() int { return max(len(c.Floats), len(c.Ints)) }
+
+// Text returns a row of a column of whole numbers or texts.
+func (c Column) Text(row int) string {
+	if c.Kind == Text {
+		return c.Levels[c.Ints[row]]
+	}
+	return strconv.Itoa(c.Ints[row])
 }
 
 // Kind is the type of a column's values.
@@ -38,16 +50,12 @@ const chunk = 1024
 // that names its format version. Nothing is compressed: floats gain little,
 // and a compressor's bytes may differ between processors.
 func Encode(columns []Column, format int) ([]byte, error) {
-	schema := orderedGroup{Group: parquet.Group{}}
-	for _, column := range columns {
-		if schema.Group[column.Name] != nil {
-			return nil, fmt.Errorf("two columns are called %q", column.Name)
-		}
-		schema.Group[column.Name] = column.node()
-		schema.fields = append(schema.fields, parquet.Group{column.Name: column.node()}.Fields()...)
+	schema, err := schemaOf(columns, Column.node)
+	if err != nil {
+		return nil, err
 	}
 	var file bytes.Buffer
-	writer := parquet.NewWriter(&file, parquet.NewSchema("table", schema),
+	writer := parquet.NewWriter(&file, schema,
 		parquet.CreatedBy("sleepfold", fmt.Sprintf("%d.0.0", format), "format"),
 		parquet.KeyValueMetadata("sleepfold.format", fmt.Sprint(format)))
 	for i, column := range columns {
@@ -55,8 +63,20 @@ func Encode(columns []Column, format int) ([]byte, error) {
 			return nil, err
 		}
 	}
-	err := writer.Close()
+	err = writer.Close()
 	return file.Bytes(), err
+}
+
+func schemaOf(columns []Column, node func(Column) parquet.Node) (*parquet.Schema, error) {
+	schema := orderedGroup{Group: parquet.Group{}}
+	for _, column := range columns {
+		if schema.Group[column.Name] != nil {
+			return nil, fmt.Errorf("two columns are called %q", column.Name)
+		}
+		schema.Group[column.Name] = node(column)
+		schema.fields = append(schema.fields, parquet.Group{column.Name: node(column)}.Fields()...)
+	}
+	return parquet.NewSchema("table", schema), nil
 }
 
 // orderedGroup keeps its fields in order, where parquet.Group sorts them by name.
@@ -83,7 +103,7 @@ func (c Column) write(writer *parquet.ColumnWriter, index int) error {
 	for i, level := range c.Levels {
 		levels[i] = parquet.ByteArrayValue([]byte(level))
 	}
-	n := max(len(c.Floats), len(c.Ints))
+	n := c.Len()
 	values := make([]parquet.Value, 0, min(n, chunk))
 	for i := range n {
 		var value parquet.Value
@@ -112,6 +132,9 @@ func Decode(data []byte) ([]Column, error) {
 	if err != nil {
 		return nil, err
 	}
+	if file.NumRows() < 0 || file.NumRows() > 8*int64(len(data)) {
+		return nil, fmt.Errorf("%d bytes cannot hold %d rows", len(data), file.NumRows())
+	}
 	var columns []Column
 	buffer := make([]parquet.Value, chunk)
 	for _, leaf := range file.Root().Columns() {
@@ -130,6 +153,9 @@ func Decode(data []byte) ([]Column, error) {
 		pages := leaf.Pages()
 		if err := errors.Join(column.read(pages, buffer), pages.Close()); err != nil {
 			return nil, fmt.Errorf("column %s: %w", column.Name, err)
+		}
+		if int64(column.Len()) != file.NumRows() {
+			return nil, fmt.Errorf("column %s has %d of %d rows", column.Name, column.Len(), file.NumRows())
 		}
 		columns = append(columns, column)
 	}

@@ -32,6 +32,8 @@ type Settings struct {
 // Bind implements [method.External].
 func (s *Settings) Bind(choice method.Choice) { s.choice = choice }
 
+var scriptEndings = []string{".py", ".r", ".m", ".jl", ".sh", ".pl"}
+
 // ScriptsOf returns the declared files, and the arguments that name a file.
 // The names in reserved are those by which Sleepfold and the program talk.
 func (s *Settings) ScriptsOf(isFile func(string) bool, reserved []string, commands ...[]string) ([]string, error) {
@@ -50,7 +52,13 @@ func (s *Settings) ScriptsOf(isFile func(string) bool, reserved []string, comman
 		if _, err := os.Stat(args[0]); len(args) == 1 && strings.Contains(args[0], " ") && err != nil && !isFile(args[0]) {
 			return nil, fmt.Errorf("no shell splits %q; list the program and each argument, as in [%s]", args[0], strings.Join(strings.Fields(args[0]), ", "))
 		}
+		if home := filepath.Dir(filepath.Dir(args[0])); isFile(filepath.Join(home, "pyvenv.cfg")) || isFile(filepath.Join(home, "conda-meta", "history")) {
+			return nil, fmt.Errorf("%s is part of an environment, and a copy of it would find none of its packages; give its full path, or put it on PATH", args[0])
+		}
 		for _, arg := range args {
+			if filepath.IsAbs(arg) && slices.Contains(scriptEndings, strings.ToLower(filepath.Ext(arg))) {
+				return nil, fmt.Errorf("an edit to %s would go unnoticed; name it by its path from the spec's folder, where a link to it will do", arg)
+			}
 			if isFile(arg) && !isReserved(arg) {
 				scripts = append(scripts, arg)
 			}
@@ -59,23 +67,30 @@ func (s *Settings) ScriptsOf(isFile func(string) bool, reserved []string, comman
 	return scripts, nil
 }
 
-// Value is a parameter of a lab's own. In JSON it is a number or a truth value
-// if it is written like one, and otherwise text.
+// Value is a parameter of a lab's own, as JSON.
 type Value string
 
-// MarshalJSON implements [json.Marshaler].
-func (v Value) MarshalJSON() ([]byte, error) {
-	if _, err := strconv.ParseFloat(string(v), 64); (err == nil || v == "true" || v == "false") && json.Valid([]byte(v)) {
-		return []byte(v), nil
+// SetScalar implements [config.Typed]. What has no quotes is a number or a truth
+// value if it reads as one, but 007 stays text.
+func (v *Value) SetScalar(text string, quoted bool) {
+	number, err := strconv.ParseFloat(text, 64)
+	switch lower := strings.ToLower(text); {
+	case !quoted && (lower == "true" || lower == "false" || err == nil && json.Valid([]byte(text))):
+		*v = Value(lower)
+	case !quoted && err == nil && strings.Contains(text, "."):
+		*v = Value(strconv.FormatFloat(number, 'e', -1, 64))
+	default:
+		encoded, _ := json.Marshal(text) // a string always can be
+		*v = Value(encoded)
 	}
-	return json.Marshal(string(v))
 }
+
+// MarshalJSON implements [json.Marshaler].
+func (v Value) MarshalJSON() ([]byte, error) { return []byte(v), nil }
 
 // UnmarshalJSON implements [json.Unmarshaler].
 func (v *Value) UnmarshalJSON(data []byte) error {
-	if *v = Value(data); data[0] == '"' {
-		return json.Unmarshal(data, (*string)(v))
-	}
+	*v = Value(data)
 	return nil
 }
 

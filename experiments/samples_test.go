@@ -1,22 +1,21 @@
-package activities
+package experiments
 
 import (
 	"fmt"
-	"os"
-	"syscall"
 	"testing"
 
 	"github.com/sleepfold/sleepfold/datasets"
 	"github.com/sleepfold/sleepfold/experiments/spec"
 	"github.com/sleepfold/sleepfold/features"
+	"github.com/sleepfold/sleepfold/method"
 )
 
 func TestJoinKeepsTheEpochsThatAllHave(t *testing.T) {
-	got := join([]*features.Table{
+	got := JoinFeatures([]method.Choice{{Step: "a"}, {Step: "b"}}, []*features.Table{
 		{Columns: []string{"x"}, Epochs: []int{1, 2, 3}, Values: []float64{1, 2, 3}, Dropped: []features.Drop{{Epoch: 0, Reason: "p"}}},
 		{Columns: []string{"y"}, Epochs: []int{1, 3}, Values: []float64{10, 30}, Dropped: []features.Drop{{Epoch: 0, Reason: "q"}, {Epoch: 2, Reason: "r"}}},
 	})
-	if want := "{[x y] [1 3] [1 10 3 30] [{0 p} {2 r}]}"; fmt.Sprint(*got) != want {
+	if want := "{[x y] [1 3] [1 10 3 30] [{0 a: p} {2 b: r}]}"; fmt.Sprint(*got) != want {
 		t.Errorf("got %v, want %s", *got, want)
 	}
 }
@@ -25,17 +24,9 @@ func TestLabelScalesWithoutOmittedStagesButWithUnscoredOnes(t *testing.T) {
 	table := &features.Table{Columns: []string{"x"}, Epochs: []int{0, 1, 2, 3}, Values: []float64{1000, 2, 4, 6}}
 	stages := datasets.Hypnogram{datasets.Wake, datasets.N2, datasets.REM, datasets.Movement, datasets.N2}
 	classes := spec.Classes{{Name: "rem", Stages: []datasets.Stage{datasets.REM}}, {Name: "n2", Stages: []datasets.Stage{datasets.N2}}}
-	s := label(table, stages, classes, true)
+	s := Label(table, stages, classes, true)
 	const want = "[1 2] [-1 0] [1 0] [{scored after the signal ends 1} {stage W is in no class 1} {movement 1}]"
-	if got := fmt.Sprint(s.Epochs, s.Values, s.Classes, s.dropped); got != want {
+	if got := fmt.Sprint(s.Epochs, s.Values, s.Classes, s.Dropped); got != want {
 		t.Errorf("got %s", got)
-	}
-}
-
-func TestOnlyTheSystemsErrorsAreTriedAgain(t *testing.T) {
-	for cause, want := range map[error]bool{syscall.EIO: true, syscall.ENOSPC: true, syscall.ENOENT: false, syscall.EACCES: false, os.ErrInvalid: false} {
-		if got := transient(&datasets.FileError{Path: "f", Err: cause}); got != want {
-			t.Errorf("transient(%v) = %v", cause, got)
-		}
 	}
 }

@@ -1,0 +1,235 @@
+package cli
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io/fs"
+	"path"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/sleepfold/sleepfold/datasets"
+	"github.com/sleepfold/sleepfold/experiments"
+	"github.com/sleepfold/sleepfold/features"
+	"github.com/sleepfold/sleepfold/internal/config"
+	"github.com/sleepfold/sleepfold/method"
+	"github.com/sleepfold/sleepfold/report"
+	"github.com/spf13/cobra"
+)
+
+// prediction is one use of the command.
+type prediction struct {
+	*app
+	report.View
+	file          *datasets.Single
+	channels      *[]string
+	seed          int64
+	fold          int
+	allowCommands bool
+	given         func(flag string) bool
+
+	told []string
+}
+
+func (a *app) predictCommand() *cobra.Command {
+	command := &cobra.Command{
+		Use:   "predict RUN FILE...",
+		Short: "Score nights with a stored model",
+		Long: "Score each night with a run's model and its preprocessing. Write its hypnogram as CSV, EDF+ and SVG,\n" +
+			"and print its sleep statistics as CSV. The model is the final one, if the spec has final: true." + viewHelp,
+		Example: "  sleepfold predict latest new/*.edf\n  sleepfold predict heart-paper.zip:wake-rem-nrem night.edf --channel 'ECG II' -o scored",
+		Args:    cobra.MinimumNArgs(2),
+	}
+	flags := command.Flags()
+	p := &prediction{app: a, file: fileFlags(flags), channels: channelFlag(flags), given: flags.Changed}
+	dir := flags.StringP("output", "o", "predictions", "`folder` to write to")
+	flags.Int64Var(&p.seed, "seed", 0, "use the model of this `seed` (default: the first)")
+	flags.IntVar(&p.fold, "fold", 0, "use the model of this `fold`")
+	a.allowCommandsFlag(flags, &p.allowCommands)
+	command.RunE = func(command *cobra.Command, args []string) (err error) {
+		ctx := command.Context()
+		if p.View, err = a.openView(ctx, args[0]); err != nil {
+			return err
+		}
+		if len(p.Arms) > 1 {
+			return config.Position{Source: args[0]}.Errorf("this names %d variants; name one, as in %s:%s", len(p.Arms), p.Record.ID,
+				strings.ReplaceAll(p.Record.Spec.DescribeValues(p.Arms[0].Values), ", ", ","))
+		}
+		if p.allowCommands {
+			ctx = method.WithPermit(ctx, method.Permit{Fetch: p.Store.Get, Log: a.stderr})
+		}
+		return p.scoreAll(ctx, args[1:], *dir)
+	}
+	return command
+}
+
+// scoreAll goes on past a night that cannot be read.
+func (p *prediction) scoreAll(ctx context.Context, files []string, dir string) error {
+	p.tellAll(p.Warnings())
+	var nights []report.Night
+	var faults []error
+	for i, name := range outputNames(files) {
+		night, err := p.score(ctx, files[i])
+		if _, usage := errors.AsType[*config.Error](err); usage || ctx.Err() != nil {
+			return cmp.Or(ctx.Err(), err)
+		} else if err != nil {
+			faults = append(faults, err)
+			continue
+		}
+		base := filepath.Join(dir, name+".hypnogram")
+		if err := cmp.Or(writeFile(base+".csv", night.WriteCSV), writeBytes(base+".edf", night.EDF()), writeBytes(base+".svg", night.SVG())); err != nil {
+			return err
+		}
+		p.tell("%s: %s scored, in %s.{csv,edf,svg}", files[i], plural(len(night.Epochs), "epoch"), base)
+		for _, loss := range experiments.CountLosses(night.Dropped) {
+			p.tell("  %d dropped, %s", loss.Epochs, loss.Reason)
+		}
+		nights = append(nights, night)
+	}
+	if len(nights) > 0 {
+		faults = append(faults, report.WriteSleepStatistics(p.stdout, nights))
+	}
+	return errors.Join(faults...)
+}
+
+// outputNames are the files' own without their endings, with as many of their
+// folders as it takes to tell them apart.
+func outputNames(files []string) []string {
+	names, taken := make([]string, len(files)), map[string]bool{}
+	for depth := 1; len(taken) < len(files); depth++ {
+		clear(taken)
+		for i, file := range files {
+			parts := strings.Split(strings.TrimSuffix(filepath.ToSlash(file), ".gz"), "/")
+			last := &parts[len(parts)-1]
+			*last = strings.TrimSuffix(*last, path.Ext(*last))
+			if names[i] = fileName(parts[max(len(parts)-depth, 0):]...); depth > 3 { // they differ only in their endings
+				names[i] = fileName(*last, fmt.Sprint(i+1))
+			}
+			taken[strings.ToLower(names[i])] = true
+		}
+	}
+	return names
+}
+
+func (p *prediction) tellOnce(format string, args ...any) {
+	if line := fmt.Sprintf(format, args...); !slices.Contains(p.told, line) {
+		p.told = append(p.told, line)
+		p.tell("%s", line)
+	}
+}
+
+func (p *prediction) score(ctx context.Context, path string) (report.Night, error) {
+	file := *p.file
+	file.Path = path
+	origin, name := file.Split()
+	identity, err := p.reader.Identify(ctx, origin, name)
+	if errors.Is(err, fs.ErrNotExist) {
+		return report.Night{}, fmt.Errorf("%s is no file; correct its name", path)
+	} else if err != nil {
+		return report.Night{}, err
+	}
+	known := p.Record.RecordingWith(p.Arms[0], identity.Content)
+	fit, err := p.chooseFit(known)
+	if err != nil {
+		return report.Night{}, err
+	}
+	model, err := p.Record.Model(ctx, p.Store, fit)
+	if err != nil {
+		return report.Night{}, err
+	}
+	if !p.allowCommands && slices.ContainsFunc(append(model.Features, model.Model), func(c method.Choice) bool { return c.Command }) {
+		return report.Night{}, config.Position{Source: "run " + p.Record.ID}.Wrap(method.ErrNoPermit)
+	}
+	p.tellOnce("Using %s.", p.Record.Tasks[fit.Task].Name())
+	if slices.Contains(p.Record.Folds[fit.Fold].Train, known) {
+		p.tell("warning: the model was trained on %s, which is %s", path, p.Record.Recordings[known])
+	}
+	var stages datasets.Hypnogram
+	if omitted := model.Classes.Omitted(); len(omitted) > 0 && known >= 0 {
+		p.tell("%s is %s, so as in the run, its epochs that the expert scored %v are removed first.", path, p.Record.Recordings[known], omitted)
+		if stages, err = p.Record.Inputs(p.Store).Stages(ctx, known); err != nil {
+			return report.Night{}, err
+		}
+	} else if len(omitted) > 0 {
+		p.tellOnce("warning: the model has no class for %v, and will give such epochs one of its own; it was trained and tested without them", omitted)
+	}
+
+	night := report.Night{File: path, Classes: model.Classes}
+	if report.SimulatedNote(p.Record.Spec.Variants) != "" {
+		night.Mark = "By a model of SIMULATED data"
+	}
+	tables, err := p.extract(ctx, p.Record.ReadingOf(fit, known, file, p.given("offset")), known, model.Features, &night)
+	if err != nil {
+		return night, err
+	}
+	if night.Scored, err = model.Score(ctx, tables, stages); err == nil && len(night.Epochs) == 0 {
+		err = errors.New("no epoch has features; check the channel with \"sleepfold inspect\", and the features with \"sleepfold extract\"")
+	}
+	if err != nil {
+		return night, fmt.Errorf("%s: %w", path, err)
+	}
+	return night, nil
+}
+
+func (p *prediction) extract(ctx context.Context, file datasets.Single, known int, steps []method.Choice, night *report.Night) ([]*features.Table, error) {
+	var tables []*features.Table
+	for _, choice := range steps {
+		step, err := features.Steps.Open(choice)
+		if err != nil {
+			return nil, err
+		}
+		var read datasets.Night
+		if known >= 0 && len(*p.channels) == 0 {
+			read, err = p.reader.LoadAs(ctx, file, p.Record.Recordings[known].Source, step.Needs())
+		} else {
+			read, err = p.reader.Load(ctx, file, step.Needs(), *p.channels)
+		}
+		if err != nil {
+			return nil, err
+		}
+		for _, warning := range read.Warnings {
+			p.tellOnce("warning: %s", warning)
+		}
+		table, err := features.Extract(ctx, choice, read.Recording)
+		if err != nil {
+			return nil, fmt.Errorf("%s of %s: %w", choice.Step, file.Path, err)
+		}
+		night.Start, night.Grid, tables = read.Start, datasets.Grid{Length: read.EpochLength, Offset: file.Offset}, append(tables, table)
+	}
+	return tables, nil
+}
+
+// chooseFit takes, for one of the run's test recordings, the model that tested
+// it; for any other night the final model, or else the only fold's.
+func (p *prediction) chooseFit(known int) (experiments.Fit, error) {
+	arm := p.Arms[0]
+	fits := slices.Concat(arm.Fits, arm.Missing)
+	seed := p.Record.Spec.Variants[arm.Variants[0]].Seeds[0]
+	if p.given("seed") {
+		seed = p.seed
+	}
+	if fits = slices.DeleteFunc(fits, func(fit experiments.Fit) bool { return fit.Seed != seed }); len(fits) == 0 {
+		return experiments.Fit{}, flagError("seed", fmt.Errorf("run %s has no seed %d; name one of its own", p.Record.ID, seed))
+	}
+	tested := slices.IndexFunc(fits, func(fit experiments.Fit) bool {
+		fold := p.Record.Folds[fit.Fold]
+		return slices.Contains(fold.Test, known) && !slices.Contains(fold.Train, known)
+	})
+	switch named := slices.IndexFunc(fits, func(fit experiments.Fit) bool { return p.Record.Folds[fit.Fold].Number == p.fold }); {
+	case named >= 0:
+		return fits[named], nil
+	case p.given("fold"):
+		return experiments.Fit{}, flagError("fold", fmt.Errorf("run %s has the folds 1 to %d; name one of those", p.Record.ID, len(fits)))
+	case tested >= 0:
+		return fits[tested], nil
+	case arm.Final != nil && arm.Final.Seed == seed:
+		return *arm.Final, nil
+	case len(fits) == 1:
+		return fits[0], nil
+	}
+	return experiments.Fit{}, config.Position{Source: "run " + p.Record.ID}.Errorf(
+		"it has a model for each of %d folds; name one with --fold, or add final: true to the spec and run that, for a model of all subjects", len(fits))
+}

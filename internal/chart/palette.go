@@ -1,0 +1,49 @@
+package chart
+
+import (
+	"image/color"
+	"math"
+
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+)
+
+var (
+	ink   = color.NRGBA{0x22, 0x22, 0x22, 0xff}
+	faint = color.NRGBA{0xaa, 0xaa, 0xaa, 0xff}
+	paper = color.NRGBA{0xff, 0xff, 0xff, 0xff}
+
+	// Palette is Okabe and Ito's, which readers with any common form of colour
+	// blindness can tell apart, less its yellow, which is faint on white.
+	Palette = []color.NRGBA{
+		{0x00, 0x72, 0xb2, 0xff}, {0xe6, 0x9f, 0x00, 0xff}, {0x00, 0x9e, 0x73, 0xff}, {0xcc, 0x79, 0xa7, 0xff},
+		{0x00, 0x00, 0x00, 0xff}, {0x56, 0xb4, 0xe9, 0xff}, {0xd5, 0x5e, 0x00, 0xff},
+	}
+	// Series differ in dashes and shapes too, so that colour is never all there is to go by.
+	dashes = [][]vg.Length{nil, {5, 2}, {1.5, 1.5}, {6, 2, 1.5, 2}}
+	shapes = []draw.GlyphDrawer{draw.CircleGlyph{}, draw.PyramidGlyph{}, draw.BoxGlyph{}, draw.CrossGlyph{}, draw.PlusGlyph{}}
+)
+
+func colour(series int) color.NRGBA { return Palette[series%len(Palette)] }
+
+func stroke(series int) draw.LineStyle {
+	return draw.LineStyle{Color: colour(series), Width: 1.2, Dashes: dashes[series%len(dashes)]}
+}
+
+func glyph(series int, radius vg.Length) draw.GlyphStyle {
+	return draw.GlyphStyle{Color: colour(series), Radius: radius, Shape: shapes[series%len(shapes)]}
+}
+
+// shade runs from near white to dark blue, so it reads by lightness alone. It
+// returns a colour for text on it too.
+func shade(level float64) (fill, text color.NRGBA) {
+	if math.IsNaN(level) {
+		return paper, ink
+	}
+	level = min(max(level, 0), 1)
+	mix := func(from, to float64) uint8 { return uint8(from + (to-from)*level) }
+	if fill, text = (color.NRGBA{mix(0xf2, 0x08), mix(0xf7, 0x3d), mix(0xfc, 0x7f), 0xff}), ink; level > 0.62 {
+		text = paper
+	}
+	return fill, text
+}

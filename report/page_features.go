@@ -1,0 +1,292 @@
+package report
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"maps"
+	"math"
+	"slices"
+
+	"github.com/sleepfold/sleepfold/experiments"
+	"github.com/sleepfold/sleepfold/experiments/spec"
+	"github.com/sleepfold/sleepfold/features"
+	"github.com/sleepfold/sleepfold/figure"
+	"github.com/sleepfold/sleepfold/internal/parallel"
+	"github.com/sleepfold/sleepfold/learn"
+	"github.com/sleepfold/sleepfold/method"
+	"github.com/sleepfold/sleepfold/stats"
+	"github.com/sleepfold/sleepfold/store"
+)
+
+const (
+	mostSampled  = 100     // recordings whose features are read
+	mostTested   = 100_000 // epochs
+	mostFeatures = 12      // with a box plot
+	mostProjects = 400     // epochs of one class in the PCA
+)
+
+// features describes the features once for each way that the detailed variants prepare them.
+func (b *pageBuilder) features(ctx context.Context) error {
+	inputs, seen := b.Record.Inputs(b.Store), map[store.Digest]bool{}
+	for _, arm := range b.detailed.Arms {
+		if len(arm.Fits) == 0 {
+			continue
+		}
+		fit := arm.Fits[0]
+		v := b.Record.Spec.Variants[fit.Variant]
+		id := store.SumJSON(spec.Variant{Datasets: v.Datasets, Features: v.Features, Labels: v.Labels, Normalize: v.Normalize})
+		if seen[id] {
+			continue
+		}
+		seen[id] = true
+		members, err := inputs.Members(ctx, []experiments.Fit{fit})
+		if err != nil {
+			return err
+		}
+		training := thin(b.Record.Folds[fit.Fold].Train, mostSampled)
+		samples, err := parallel.Map(ctx, training, func(recording int) (experiments.Samples, error) {
+			table, err := inputs.Features(ctx, v.Features, members[recording])
+			stages, stagesErr := inputs.Stages(ctx, recording)
+			if err := cmp.Or(err, stagesErr); err != nil {
+				return experiments.Samples{}, err
+			}
+			return experiments.Label(table, stages, v.Labels.Classes, v.Normalize == spec.NormalizePerRecording), nil
+		})
+		if err != nil {
+			return err
+		}
+		set := newEpochSet(v, samples)
+		b.boxPlots(set)
+		b.draw(set.projection(b.about("Principal components", v.Values)), 2)
+	}
+	return nil
+}
+
+// epochSet is the features of some training epochs.
+type epochSet struct {
+	variant spec.Variant
+	columns []string
+	rows    [][][]float64 // by class
+	source  string
+}
+
+func newEpochSet(v spec.Variant, samples []experiments.Samples) epochSet {
+	set, total := epochSet{variant: v, columns: samples[0].Columns, rows: make([][][]float64, len(v.Labels.Classes))}, 0
+	for _, s := range samples {
+		for i, class := range s.Classes {
+			set.rows[class] = append(set.rows[class], s.Row(i))
+		}
+		total += len(s.Classes)
+	}
+	kept := 0
+	for k, rows := range set.rows {
+		set.rows[k] = thin(rows, max(2, len(rows)*mostTested/max(total, mostTested)))
+		kept += len(set.rows[k])
+	}
+	set.source = fmt.Sprintf("%d epochs of %s on the training side of the first fold", kept, plural(len(samples), "recording"))
+	if v.Normalize == spec.NormalizePerRecording {
+		set.source += ", as z-scores within each recording"
+	}
+	return set
+}
+
+// byClass returns one feature's values.
+func (s epochSet) byClass(feature int) [][]float64 {
+	values := make([][]float64, len(s.rows))
+	for k, rows := range s.rows {
+		for _, row := range rows {
+			values[k] = append(values[k], row[feature])
+		}
+	}
+	return values
+}
+
+// separation is how well one feature tells one class from the rest.
+type separation struct {
+	feature, class int
+	auc, p         float64
+}
+
+func (b *pageBuilder) boxPlots(s epochSet) {
+	classes := s.variant.Labels.Classes.Names()
+	tested := len(classes)
+	if tested == 2 { // the second test would be the first
+		tested = 1
+	}
+	byFeature, _ := parallel.Map(context.Background(), parallel.Indexes(s.columns), func(j int) (own []separation, _ error) {
+		values := s.byClass(j)
+		for k := range tested {
+			rest := slices.Concat(slices.Concat(values[:k]...), slices.Concat(values[k+1:]...))
+			test := stats.RankSum(values[k], rest, stats.TwoSided)
+			own = append(own, separation{j, k, test.Statistic / float64(len(values[k])) / float64(len(rest)), test.P})
+		}
+		return own, nil
+	})
+	all := slices.Concat(byFeature...)
+	p := make([]float64, len(all))
+	for i := range all {
+		p[i] = all[i].p
+	}
+	for i, adjusted := range stats.Bonferroni(p) {
+		all[i].p = adjusted
+	}
+	slices.SortStableFunc(all, func(a, b separation) int { return cmp.Compare(math.Abs(b.auc-0.5), math.Abs(a.auc-0.5)) })
+
+	caveat := "Epochs of one night are not independent, so these p values overstate the evidence."
+	sheet := Sheet{
+		Title: b.about("Rank-sum tests", s.variant.Values), Subtitle: "Each feature in a class against the rest, the best separating first; " + s.source, Left: 2,
+		Rows: [][]string{{"feature", "class", "AUC", "p, Bonferroni"}}, Notes: []string{caveat},
+	}
+	f := figure.Figure{Title: b.about("Features by class", s.variant.Values), Across: 3}
+	drawn := map[int]bool{}
+	for _, x := range all {
+		p := showP(x.p)
+		if x.p < 1e-100 {
+			p = "under 1e-100"
+		}
+		sheet.Rows = append(sheet.Rows, []string{s.columns[x.feature], classes[x.class], fixed(x.auc, 3), p})
+		if drawn[x.feature] || len(drawn) == mostFeatures {
+			continue
+		}
+		drawn[x.feature] = true
+		panel := figure.Panel{Title: s.columns[x.feature], X: figure.Axis{Label: fmt.Sprintf("%s: p %s", classes[x.class], cmp.Or(p, "undefined"))}, Y: figure.Axis{Names: classes}}
+		for k, values := range s.byClass(x.feature) {
+			panel.Series = append(panel.Series, figure.Series{Name: classes[k], Mark: figure.Box, X: values, Y: []float64{float64(k)}})
+		}
+		f.Panels = append(f.Panels, panel)
+	}
+	f.Caption = fmt.Sprintf("The %d of %d features that best tell a class from the rest, with that rank-sum test after Bonferroni; %s.%s %s",
+		len(f.Panels), len(s.columns), s.source, boxCaption, caveat)
+	b.draw(f, mostFeatures)
+	b.tabulated(sheet)
+}
+
+func (s epochSet) projection(title string) figure.Figure {
+	var values []float64
+	for _, rows := range s.rows {
+		values = append(values, slices.Concat(thin(rows, mostProjects)...)...)
+	}
+	coordinates, shares := stats.PrincipalComponents(values, len(s.columns), 3)
+	f := figure.Figure{Title: title, Across: 2, Caption: fmt.Sprintf("Up to %d epochs of each class, with every feature as its z-score, out of %s.", mostProjects, s.source)}
+	axis := func(c int) figure.Axis {
+		return figure.Axis{Label: fmt.Sprintf("component %d (%s%%)", c+1, fixed(100*shares[c], 0))}
+	}
+	for c := 1; c < len(coordinates); c++ {
+		panel, start := figure.Panel{X: axis(0), Y: axis(c)}, 0
+		for k, rows := range s.rows {
+			end := start + min(len(rows), mostProjects)
+			panel.Series = append(panel.Series, figure.Series{Name: s.variant.Labels.Classes[k].Name, Mark: figure.Points, X: coordinates[0][start:end], Y: coordinates[c][start:end]})
+			start = end
+		}
+		f.Panels = append(f.Panels, panel)
+	}
+	return f
+}
+
+// illustrations adds the figures that the methods give of themselves.
+func (b *pageBuilder) illustrations(ctx context.Context) error {
+	seen := map[store.Digest]bool{}
+	for _, arm := range b.detailed.Arms {
+		if len(arm.Fits) == 0 {
+			continue
+		}
+		fit := arm.Fits[0]
+		v := b.Record.Spec.Variants[fit.Variant]
+		for i, step := range v.Features {
+			if id := store.SumJSON(step); !seen[id] {
+				seen[id] = true
+				figures, err := b.illustrateStep(ctx, fit, i)
+				b.illustrate(ctx, step, figures, v.Values, err)
+			}
+		}
+		figures, err := b.illustrateModel(ctx, fit)
+		b.illustrate(ctx, v.Model, figures, v.Values, err)
+	}
+	return ctx.Err()
+}
+
+// illustrate does without figures that need what is not at hand, and says so.
+func (b *pageBuilder) illustrate(ctx context.Context, choice method.Choice, figures []figure.Figure, values []string, err error) {
+	if err != nil && ctx.Err() == nil {
+		b.say("The figures of %s are missing, as its data or this version of it was not at hand.", choice.Step)
+		b.Gaps = append(b.Gaps, fmt.Sprintf("the figures of %s are missing: %v", choice.Step, err))
+	}
+	for _, f := range figures {
+		f.Title = b.about(f.Title, values)
+		b.draw(f, 3*mostPanels)
+	}
+}
+
+// illustrateStep shows a step the epoch of each class that lies deepest in a stretch of it.
+func (b *pageBuilder) illustrateStep(ctx context.Context, fit experiments.Fit, index int) ([]figure.Figure, error) {
+	v := b.Record.Spec.Variants[fit.Variant]
+	if v.Features[index].Command {
+		return nil, nil
+	}
+	step, err := features.Steps.Open(v.Features[index])
+	illustrator, ok := step.(features.Illustrator)
+	if !ok {
+		return nil, err
+	}
+	predictions, err := b.Record.Predictions(ctx, b.Store, fit)
+	if err != nil || len(predictions) == 0 {
+		return nil, err
+	}
+	test, examples := 0, map[int]int{}
+	for i, p := range predictions {
+		if found := typicalEpochs(p); len(found) > len(examples) {
+			test, examples = i, found
+		}
+	}
+	recording := b.Record.Recordings[b.Record.Folds[fit.Fold].Test[test]]
+	source, err := recording.Source.ForSignals(step.Needs())
+	if err != nil {
+		return nil, err
+	}
+	if source.Origin.Path == "" {
+		return nil, fmt.Errorf("say with --data where the dataset %s is", recording.Dataset)
+	}
+	signals, err := b.Reader.Signals(ctx, source)
+	if err != nil {
+		return nil, err
+	}
+	var chosen []features.Example
+	for _, class := range slices.Sorted(maps.Keys(examples)) {
+		chosen = append(chosen, features.Example{Epoch: examples[class], Class: v.Labels.Classes[class].Name})
+	}
+	figures, err := illustrator.Illustrate(ctx, signals, chosen)
+	for i := range figures {
+		figures[i].Caption += fmt.Sprintf(" From %s.", recording)
+	}
+	return figures, err
+}
+
+// typicalEpochs returns, by class, the middle of its longest stretch.
+func typicalEpochs(p experiments.Predicted) map[int]int {
+	epochs, longest := map[int]int{}, map[int]int{}
+	for start, end := 0, 0; start < len(p.Truth); start = end {
+		for end = start; end < len(p.Truth) && p.Truth[end] == p.Truth[start]; {
+			end++
+		}
+		if class := p.Truth[start]; end-start > longest[class] {
+			longest[class], epochs[class] = end-start, p.Epochs[(start+end)/2]
+		}
+	}
+	return epochs
+}
+
+func (b *pageBuilder) illustrateModel(ctx context.Context, fit experiments.Fit) ([]figure.Figure, error) {
+	if b.Record.Spec.Variants[fit.Variant].Model.Command {
+		return nil, nil
+	}
+	model, err := b.Record.Model(ctx, b.Store, fit)
+	if err != nil {
+		return nil, err
+	}
+	learned, err := model.Open()
+	if illustrator, ok := learned.(learn.Illustrator); ok && err == nil {
+		return illustrator.Illustrate(model.Classes.Names(), model.Columns), nil
+	}
+	return nil, err
+}
