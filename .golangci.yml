@@ -43,11 +43,29 @@ linters:
           deny: &module [{pkg: github.com/sleepfold/sleepfold, desc: imports point down the layout}]
           allow:
             - github.com/sleepfold/sleepfold/datasets$
+            - github.com/sleepfold/sleepfold/datasets/edf
             - github.com/sleepfold/sleepfold/experiments
             - github.com/sleepfold/sleepfold/features
+            - github.com/sleepfold/sleepfold/figure
             - github.com/sleepfold/sleepfold/internal
+            - github.com/sleepfold/sleepfold/learn$
+            - github.com/sleepfold/sleepfold/method
             - github.com/sleepfold/sleepfold/stats
             - github.com/sleepfold/sleepfold/store
+        audit:
+          files: ["${config-path}/audit/**", "!$test"]
+          list-mode: lax
+          deny: *module
+          allow:
+            - github.com/sleepfold/sleepfold/datasets$
+            - github.com/sleepfold/sleepfold/experiments
+            - github.com/sleepfold/sleepfold/internal
+            - github.com/sleepfold/sleepfold/store
+        chart:
+          files: ["${config-path}/internal/chart/**", "!$test"]
+          list-mode: lax
+          deny: *module
+          allow: [github.com/sleepfold/sleepfold/figure, github.com/sleepfold/sleepfold/stats]
         worker:
           files: ["${config-path}/worker/**", "!$test"]
           list-mode: lax
@@ -103,6 +121,7 @@ linters:
             - github.com/sleepfold/sleepfold/datasets$
             - github.com/sleepfold/sleepfold/dsp
             - github.com/sleepfold/sleepfold/features
+            - github.com/sleepfold/sleepfold/figure
             - github.com/sleepfold/sleepfold/internal/limits
             - github.com/sleepfold/sleepfold/internal/program
             - github.com/sleepfold/sleepfold/learn
@@ -126,12 +145,12 @@ linters:
             - github.com/sleepfold/sleepfold/method
             - github.com/sleepfold/sleepfold/store
         base:
-          files: ["${config-path}/store/**", "${config-path}/internal/**", "!${config-path}/internal/program/**", "!${config-path}/internal/builtin/**", "!${config-path}/internal/fixture/**", "!$test"]
+          files: ["${config-path}/store/**", "${config-path}/internal/**", "!${config-path}/internal/program/**", "!${config-path}/internal/chart/**", "!${config-path}/internal/builtin/**", "!${config-path}/internal/fixture/**", "!$test"]
           list-mode: lax
           deny: *module
           allow: [github.com/sleepfold/sleepfold/internal]
         libraries:
-          files: ["${config-path}/dsp/**", "${config-path}/stats/**", "${config-path}/topology/**", "!$test"]
+          files: ["${config-path}/figure/**", "${config-path}/dsp/**", "${config-path}/stats/**", "${config-path}/topology/**", "!$test"]
           deny: *module
 
 issues:

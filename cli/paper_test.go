@@ -2,12 +2,9 @@ package cli
 
 import (
 	"fmt"
-	"math"
 	"os"
 	"path/filepath"
-	"regexp"
-	"strconv"
-	"strings"
+	"slices"
 	"testing"
 
 	"github.com/sleepfold/sleepfold/datasets"
@@ -57,35 +54,16 @@ func TestHeartPaperSpecRunsOnSimulatedNights(t *testing.T) {
 func TestHeartPaperIsReproduced(t *testing.T) {
 	t.Setenv("DATA", testenv.Data(t))
 	dir := t.TempDir()
-	succeed(t, dir, "run", heartPaper(t))
+	tables, _ := succeed(t, dir, "run", heartPaper(t))
+	testenv.WantText(t, tables, "Expected figures: 24 met, 0 missed, 0 not measured")
+	verdict, _ := succeed(t, dir, "audit", "--recompute", "10%")
+	testenv.WantText(t, squeezed(verdict), "recomputation identical tasks 34 0", "24 met", "Verdict: identical")
 
-	// Tables 1 to 3, then 10, 13 and 16, of the preprint. It gives no AUC for three classes.
-	type figures struct{ auc, kappa float64 }
-	for over, published := range map[string]map[string][2]figures{
-		"subjects": {
-			"wake-sleep":    {{0.839, 0.320}, {0.824, 0.322}},
-			"rem-nrem":      {{0.842, 0.382}, {0.849, 0.393}},
-			"wake-rem-nrem": {{kappa: 0.401}, {kappa: 0.390}},
-		},
-		"seeds": {
-			"wake-sleep":    {{0.809, 0.331}, {0.781, 0.330}},
-			"rem-nrem":      {{0.836, 0.391}, {0.847, 0.389}},
-			"wake-rem-nrem": {{kappa: 0.402}, {kappa: 0.395}},
-		},
-	} {
-		table, _ := succeed(t, dir, "table", "--brief", "--over", over)
-		for labels, cohorts := range published {
-			for i, cohort := range []string{`cgmh-training\*`, "cgmh-validation"} {
-				row := strings.Fields(regexp.MustCompile(`(?m)^` + labels + ` +cgmh-training +` + cohort + ` .*$`).FindString(table))
-				if len(row) < 6 {
-					t.Fatalf("no row for %s on %s in\n%s", labels, cohort, table)
-				}
-				auc, _ := strconv.ParseFloat(row[len(row)-6], 64)
-				kappa, _ := strconv.ParseFloat(row[len(row)-3], 64)
-				if want := cohorts[i]; want.auc != 0 && math.Abs(auc-want.auc) > 0.02 || math.Abs(kappa-want.kappa) > 0.02 {
-					t.Errorf("%s on %s over %s: AUC %v and kappa %v, but the paper has %+v", labels, cohort, over, auc, kappa, want)
-				}
-			}
-		}
+	succeed(t, dir, "predict", "heart-paper:wake-rem-nrem", testenv.Data(t, "slpdb", "slp03.hea"))
+	stored, _ := succeed(t, dir, "results", "heart-paper:wake-rem-nrem", "--epochs")
+	got := pick(t, string(testenv.Read(t, filepath.Join(dir, "predictions", "slp03.hypnogram.csv"))), "dropped", "", "epoch", "stage", "score_rem")
+	want := pick(t, stored, "recording", "slp03", "epoch", "predicted", "score_rem")
+	if want = want[:len(want)/20]; len(want) < 500 || slices.ContainsFunc(want, func(row string) bool { return !slices.Contains(got, row) }) {
+		t.Errorf("the %d stored epochs of the first seed are not all among the %d predicted", len(want), len(got))
 	}
 }

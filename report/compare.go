@@ -116,6 +116,7 @@ func Compare(ctx context.Context, views []View, c Comparison) (Document, error) 
 	d := Document{Heading: "A: " + a.heading() + "; B: " + b.heading()}
 	differences := Sheet{Title: "What differs from A to B", Rows: [][]string{{"A", "B", "in", "difference"}}, Left: 4}
 	var contrasts []contrast
+	occurrences := map[[2]string]int{}
 	for _, pair := range pairs {
 		found, notes, err := pair.contrasts(ctx, c)
 		if err != nil {
@@ -123,9 +124,18 @@ func Compare(ctx context.Context, views []View, c Comparison) (Document, error) 
 		}
 		contrasts, d.Notes = append(contrasts, found...), appendNew(d.Notes, notes...)
 		for _, change := range pair.changes() {
-			differences.Rows = append(differences.Rows, append(pair.names(), change...))
+			occurrences[change]++
+			differences.Rows = append(differences.Rows, append(pair.names(), change[:]...))
 		}
 	}
+	// What holds for every pair is said once.
+	said := map[[2]string]bool{}
+	differences.Rows = slices.DeleteFunc(differences.Rows, func(row []string) (repeated bool) {
+		if change := [2]string(row[2:]); len(pairs) > 1 && occurrences[change] == len(pairs) {
+			row[0], row[1], repeated, said[change] = "", "", said[change], true
+		}
+		return repeated
+	})
 	if len(contrasts) == 0 {
 		return d, errors.New("the two sides scored no dataset of the same name, so no subject can be paired")
 	}
@@ -142,7 +152,7 @@ func (r rivals) names() []string {
 }
 
 // changes returns rows of a kind of difference and what it is.
-func (r rivals) changes() (rows [][]string) {
+func (r rivals) changes() (rows [][2]string) {
 	narrow := [2]*experiments.Record{r[0].Record.Part(r[0].Arms[0]), r[1].Record.Part(r[1].Arms[0])}
 	kinds := map[string][]string{}
 	for _, change := range experiments.Changes(narrow[0], narrow[1]) {
@@ -162,7 +172,7 @@ func (r rivals) changes() (rows [][]string) {
 			kinds[kind] = []string{"nothing"}
 		}
 		for _, change := range kinds[kind] {
-			rows = append(rows, []string{kind, change})
+			rows = append(rows, [2]string{kind, change})
 		}
 	}
 	return rows

@@ -21,7 +21,7 @@ const (
 	mostDetailed = 4    // variants with figures of their own
 	mostSummed   = 2000 // variants in the summary and the sweep curves
 	mostPanels   = 12
-	mostRows     = 30 // of a table, before the rest is folded away
+	mostRows     = 20 // of a table, before the rest is folded away
 	mostListed   = 4000
 )
 

@@ -45,7 +45,7 @@ func pairing(tables []table, t table, c column) string {
 }
 
 func (b *pageBuilder) heatMaps(ctx context.Context) error {
-	f := figure.Figure{Title: "Kappa by training and test data", Caption: "Mean over subjects; darker is better. * marks a score on the training set."}
+	f := figure.Figure{Title: "Kappa by training and test data", Caption: "Training data down, test data across; mean over subjects. In each map, the darkest is the best. * marks a score on the training set."}
 	err := b.eachDetailed(ctx, Subjects, func(arm experiments.Arm, tables []table) error {
 		panel := figure.Panel{Title: b.Record.Spec.DescribeValues(arm.Values), X: figure.Axis{Label: "tested on"}}
 		for _, t := range first(tables, mostAcross) {
@@ -60,6 +60,7 @@ func (b *pageBuilder) heatMaps(ctx context.Context) error {
 			}
 			panel.Cells, panel.Y.Names = append(panel.Cells, row), append(panel.Y.Names, t.train())
 		}
+		stretch(panel.Cells)
 		if len(tables[0].columns) > mostAcross {
 			b.say("The map has the first %d of %d datasets.", mostAcross, len(tables[0].columns))
 		}
@@ -68,6 +69,21 @@ func (b *pageBuilder) heatMaps(ctx context.Context) error {
 	})
 	b.draw(f, mostPanels)
 	return err
+}
+
+// stretch spreads the shades from a little under the lowest to the highest.
+func stretch(cells [][]figure.Cell) {
+	low, high := math.Inf(1), math.Inf(-1)
+	for _, cell := range slices.Concat(cells...) {
+		if !math.IsNaN(cell.Shade) {
+			low, high = min(low, cell.Shade-0.05), max(high, cell.Shade)
+		}
+	}
+	for _, row := range cells {
+		for k := range row {
+			row[k].Shade = (row[k].Shade - low) / (high - low)
+		}
+	}
 }
 
 // thin returns at most n of the items, evenly spaced.
@@ -205,7 +221,7 @@ func sweepPanel(key string, k int, points []sweepPoint, tests []string) (panel f
 func (b *pageBuilder) confusions(ctx context.Context) error {
 	return b.eachDetailed(ctx, Subjects, func(arm experiments.Arm, tables []table) error {
 		classes := b.variant(arm).Labels.Classes.Names()
-		f := figure.Figure{Title: b.about("Confusion", arm.Values), Across: 3, Caption: "Each row is the expert's class, in per cent of its epochs over all recordings and seeds."}
+		f := figure.Figure{Title: b.about("Confusion matrices", arm.Values), Across: 3, Caption: "Each row is the expert's class, in per cent of its epochs over all recordings and seeds."}
 		for _, t := range tables {
 			for _, c := range t.columns {
 				panel := figure.Panel{Title: pairing(tables, t, c), X: figure.Axis{Label: "predicted", Names: classes}, Y: figure.Axis{Names: classes}}
@@ -233,7 +249,7 @@ func (t table) firstSeed() []experiments.Fit {
 func (b *pageBuilder) rocCurves(ctx context.Context) error {
 	return b.eachDetailed(ctx, Subjects, func(arm experiments.Arm, tables []table) error {
 		classes := b.variant(arm).Labels.Classes.Names()
-		f := figure.Figure{Title: b.about("ROC", arm.Values), Across: 3, Caption: "A class against the rest, with the epochs of all recordings pooled, for the first seed."}
+		f := figure.Figure{Title: b.about("ROC curves", arm.Values), Across: 3, Caption: "A class against the rest, with the epochs of all recordings pooled, for the first seed."}
 		for _, t := range tables {
 			pools, err := t.pool(ctx, b.View, t.firstSeed())
 			if err != nil {
@@ -282,7 +298,7 @@ func (b *pageBuilder) hypnograms(ctx context.Context) error {
 		}
 		slices.SortStableFunc(nights, func(a, b night) int { return cmp.Compare(b.kappa, a.kappa) })
 		classes := t.variant.Labels.Classes
-		f := figure.Figure{Title: b.about("Hypnograms", arm.Values), Caption: fmt.Sprintf(
+		f := figure.Figure{Title: b.about("Expert and predicted stages", arm.Values), Caption: fmt.Sprintf(
 			"The best, the median and the worst test recording by kappa, for the first seed; %s. Gaps are dropped epochs.", t.design())}
 		for _, n := range thin(nights, 3) {
 			index := b.Record.Folds[n.fit.Fold].Test[n.test]

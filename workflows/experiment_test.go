@@ -16,7 +16,7 @@ import (
 	"go.temporal.io/sdk/activity"
 	"go.temporal.io/sdk/converter"
 	"go.temporal.io/sdk/temporal"
-	"go.temporal.io/sdk/workflow"
+	"go.temporal.io/sdk/testsuite"
 )
 
 // standIn has the names of the real activities, and counts.
@@ -51,23 +51,17 @@ func (s *standIn) Abandon(context.Context, activities.AbandonRequest) error {
 // execute follows the workflow through its continuations. It returns their
 // number, and the most activities that were under way at once.
 func execute(t *testing.T, work *standIn) (histories, peak int, err error) {
-	in := workflows.Input{Order: activities.Order{Silence: time.Hour}}
-	for inFlight := 0; ; {
+	inFlight := 0
+	err = fixture.RunWorkflow(t, workflows.Input{Order: activities.Order{Silence: time.Hour}}, func(env *testsuite.TestWorkflowEnvironment) {
 		histories++
-		env := fixture.NewEnvironment()
 		env.RegisterActivity(work)
 		env.SetOnActivityStartedListener(func(*activity.Info, context.Context, converter.EncodedValues) {
 			inFlight++
 			peak = max(peak, inFlight)
 		})
 		env.SetOnActivityCompletedListener(func(*activity.Info, converter.EncodedValue, error) { inFlight-- })
-		env.ExecuteWorkflow(workflows.Experiment, in)
-		next, continues := errors.AsType[*workflow.ContinueAsNewError](env.GetWorkflowError())
-		if !continues {
-			return histories, peak, env.GetWorkflowError()
-		}
-		testenv.Must(t, converter.GetDefaultDataConverter().FromPayloads(next.Input, &in))
-	}
+	})
+	return histories, peak, err
 }
 
 func TestPhasesRunInOrderWithBoundedFanOut(t *testing.T) {

@@ -13,10 +13,11 @@ var (
 	faint = color.NRGBA{0xaa, 0xaa, 0xaa, 0xff}
 	paper = color.NRGBA{0xff, 0xff, 0xff, 0xff}
 
-	// Palette is Okabe and Ito's, which readers with any common form of colour
-	// blindness can tell apart, less its yellow, which is faint on white.
-	Palette = []color.NRGBA{
-		{0x00, 0x72, 0xb2, 0xff}, {0xe6, 0x9f, 0x00, 0xff}, {0x00, 0x9e, 0x73, 0xff}, {0xcc, 0x79, 0xa7, 0xff},
+	// palette is Okabe and Ito's, which readers with any common form of colour
+	// blindness can tell apart, less its yellow, which is faint on white. Its blue
+	// is darker, to stand apart from its green without blue cones too.
+	palette = []color.NRGBA{
+		{0x00, 0x55, 0xaa, 0xff}, {0xe6, 0x9f, 0x00, 0xff}, {0x00, 0x9e, 0x73, 0xff}, {0xcc, 0x79, 0xa7, 0xff},
 		{0x00, 0x00, 0x00, 0xff}, {0x56, 0xb4, 0xe9, 0xff}, {0xd5, 0x5e, 0x00, 0xff},
 	}
 	// Series differ in dashes and shapes too, so that colour is never all there is to go by.
@@ -24,7 +25,7 @@ var (
 	shapes = []draw.GlyphDrawer{draw.CircleGlyph{}, draw.PyramidGlyph{}, draw.BoxGlyph{}, draw.CrossGlyph{}, draw.PlusGlyph{}}
 )
 
-func colour(series int) color.NRGBA { return Palette[series%len(Palette)] }
+func colour(series int) color.NRGBA { return palette[series%len(palette)] }
 
 func stroke(series int) draw.LineStyle {
 	return draw.LineStyle{Color: colour(series), Width: 1.2, Dashes: dashes[series%len(dashes)]}
@@ -42,7 +43,7 @@ func shade(level float64) (fill, text color.NRGBA) {
 	}
 	level = min(max(level, 0), 1)
 	mix := func(from, to float64) uint8 { return uint8(from + (to-from)*level) }
-	if fill, text = (color.NRGBA{mix(0xf2, 0x08), mix(0xf7, 0x3d), mix(0xfc, 0x7f), 0xff}), ink; level > 0.62 {
+	if fill, text = (color.NRGBA{mix(0xf2, 0x0c), mix(0xf7, 0x28), mix(0xfc, 0x54), 0xff}), ink; level > 0.55 {
 		text = paper
 	}
 	return fill, text

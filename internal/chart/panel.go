@@ -143,7 +143,7 @@ func quantiles(s figure.Series) (q []float64) {
 	for _, p := range []float64{0.05, 0.25, 0.5, 0.75, 0.95} {
 		q = append(q, stats.Quantile(sorted, p))
 	}
-	if !finite(q...) || len(s.Y) == 0 {
+	if !finite(q...) || len(s.Y) == 0 || !finite(s.Y[0]) {
 		return nil
 	}
 	return q
