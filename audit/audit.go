@@ -177,6 +177,13 @@ func (a *auditor) checkRecord(ctx context.Context, run experiments.Run) error {
 	if record.ID != run.ID || !redacted && !record.IDHolds() {
 		check.note(Different, subject, "its names, recordings, folds and keys do not give the id %s", run.ID)
 	}
+	if record.ExportOf != (store.Digest{}) {
+		if text, err := a.store.ReadFile(ctx, experiments.ArchivedSpec); err == nil && string(text) != record.Spec.Text {
+			check.note(Different, "the archive's "+experiments.ArchivedSpec, "it is not the spec in the record")
+		} else if err != nil && !errors.Is(err, store.ErrMiss) {
+			return err
+		}
+	}
 	if a.Locate != nil {
 		if err := a.Locate(&record); err != nil {
 			return err

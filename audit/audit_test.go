@@ -185,7 +185,7 @@ func TestLeakageIsFound(t *testing.T) {
 func TestInputsThatChangedOrWentAway(t *testing.T) {
 	a := newRun(t)
 	testenv.Must(t, os.Rename(a.Path("a"), a.Path("elsewhere")))
-	if report := a.want(audit.Options{Share: 1}, audit.Unverified, "not found; say with --data", "not recomputed"); report.Checks[1].Unchecked != 9 || report.Checks[5].Unchecked != 6 {
+	if report := a.want(audit.Options{Share: 1}, audit.Unverified, "not found; name the folder", "not recomputed"); report.Checks[1].Unchecked != 9 || report.Checks[5].Unchecked != 6 {
 		t.Errorf("%+v, %+v", report.Checks[1], report.Checks[5])
 	}
 	night := simulate.Older.Night(5, fixture.Epochs)

@@ -48,7 +48,7 @@ func (a *auditor) checkInputs(ctx context.Context) error {
 		fileErr, ofFile := errors.AsType[*datasets.FileError](now.err)
 		switch {
 		case errors.Is(now.err, fs.ErrNotExist):
-			check.skip(1, location, "not found; say with --data where the data is")
+			check.skip(1, location, "not found; name the folder that has it with --data")
 		case ofFile:
 			check.skip(1, location, fileErr.Err.Error())
 		case now.err != nil:

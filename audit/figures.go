@@ -89,6 +89,11 @@ func (a *auditor) checkFigures(ctx context.Context) error {
 		check.Checked++
 	}
 
+	for i, recording := range a.record.Recordings {
+		if expert, err := stages[i](); err == nil && !maps.Equal(expert.Counts(), recording.Stages) {
+			check.note(Different, "a figure in the record", "the counts of stages of %s are %v, and its stored stages give %v", recording, recording.Stages, expert.Counts())
+		}
+	}
 	again, err := a.record.Recount(ctx, a.store)
 	if err != nil {
 		check.skip(0, "the record's counts of epochs and picks", "scores that they follow from cannot be read")

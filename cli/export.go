@@ -64,6 +64,9 @@ func (a *app) exportCommand() *cobra.Command {
 			}
 			return a.exportArchive(ctx, args, *output)
 		}
+		if strings.EqualFold(filepath.Ext(*output), ".zip") {
+			return flagError("output", fmt.Errorf("a table's name ends in .csv or .parquet; for an archive, leave out --table"))
+		}
 		if !flags.Changed("format") && strings.EqualFold(filepath.Ext(*output), ".parquet") {
 			*format = report.Parquet
 		}

@@ -3,6 +3,7 @@ package cli
 import (
 	"archive/zip"
 	"bytes"
+	"compress/gzip"
 	"encoding/csv"
 	"encoding/json"
 	"errors"
@@ -29,7 +30,7 @@ func TestArchiveIsAuditedOnAnotherMachine(t *testing.T) {
 	testenv.Must(t, os.Rename(lab.Path("b"), lab.Path("ward 7")))
 	testenv.Write(t, lab.Path("people.csv"), "subject,age\na1,30\na2,40\na3,50\n")
 	testenv.Write(t, lab.Path("f.sh"), `pwd; touch "$MARK"; awk 'BEGIN { print "epoch,n"; for (e = 0; e < 260; e++) print e "," e % 7 }' >features.csv`)
-	testenv.Write(t, lab.Spec, "# from /home/someone/study\n"+string(testenv.Read(t, lab.Spec)))
+	testenv.Write(t, lab.Spec, "# from /home/the someone/study, `~/someone` and file:///someone\n"+string(testenv.Read(t, lab.Spec)))
 	succeed(t, lab.Dir, "MARK="+lab.Path("ran"), "run", "spec.yaml", "--allow-commands", "--set", "datasets.b.path="+lab.Path("ward 7"),
 		"--set", "datasets.b.profile=private-profile", "--set", "datasets.a.subjects="+lab.Path("people.csv"), "--set", "sweep.datasets.a.path=["+lab.Path("a")+"]",
 		"--set", "features=[{step: heart-persistence, window: 1, dimension: 40}, {step: command, run: [sh, f.sh], needs: beats}]")
@@ -75,12 +76,29 @@ func TestArchiveIsAuditedOnAnotherMachine(t *testing.T) {
 		t.Errorf("%v: %s", err, text)
 	}
 
+	testenv.Write(t, lab.Path("a/a1.ecg.gz"), gzipped(t, testenv.Read(t, lab.Path("a/a1.ecg"))))
+	testenv.Must(t, os.Remove(lab.Path("a/a1.ecg")))
+	testenv.WantText(t, there(exitDone, "audit", "run.zip", "--data", lab.Dir, "--recompute", "all", "--allow-commands"), "Verdict: identical")
+
+	unzipped := filepath.Join(away, "unzipped")
+	testenv.Must(t, os.CopyFS(unzipped, opened))
+	testenv.Write(t, filepath.Join(unzipped, "spec.yaml"), "name: another\n")
+	testenv.WantText(t, there(exitFailed, "audit", "--store", unzipped), "First: the archive's spec.yaml")
+
 	damaged := testenv.Read(t, archive)
 	damaged[len(damaged)/3] ^= 1
 	testenv.Write(t, archive, damaged)
 	testenv.WantText(t, there(exitFailed, "audit", "run.zip"), "Verdict: different", "run.zip:objects/")
 	testenv.Write(t, archive, damaged[:len(damaged)/2])
 	testenv.WantText(t, there(exitFailed, "audit", "run.zip"), "run.zip: ", "cut short")
+}
+
+func gzipped(t *testing.T, data []byte) []byte {
+	var packed bytes.Buffer
+	w := gzip.NewWriter(&packed)
+	_, err := w.Write(data)
+	testenv.Must(t, errors.Join(err, w.Close()))
+	return packed.Bytes()
 }
 
 func TestNothingInAnArchiveLeadsOutsideTheTarget(t *testing.T) {
@@ -151,6 +169,16 @@ func TestPredictGivesTheStagesThatTheRunStored(t *testing.T) {
 		}
 	}
 	testenv.WantText(t, start(t, lab.Dir, "predict", "small", "renamed.edf").finish(t, exitUsage).stderr.String(), "names 4 variants", ":labels=wake-rem-nrem,normalize=per-recording")
+
+	// A record is known by its beats, whichever of its files is named, and never by its header.
+	testenv.Write(t, lab.Path("other/b2.hea"), testenv.Read(t, lab.Path("b/b2.hea")))
+	testenv.Write(t, lab.Path("other/b2.ecg"), testenv.Read(t, lab.Path("b/b2.ecg"))[2:])
+	for file, final := range map[string]bool{"b/b2.st": false, "other/b2.hea": true} {
+		if _, log := succeed(t, lab.Dir, "predict", "small:#1", file, "-o", "new"); strings.Contains(log, "final model") != final {
+			t.Errorf("%s: %s", file, log)
+		}
+	}
+	testenv.WantText(t, start(t, lab.Dir, "predict", "small:#1", "b/b2.hea", "--epoch-length", "20").finish(t, exitUsage).stderr.String(), "epochs of 30 s")
 
 	// New nights, two of one name and one that is none.
 	for seed, dir := range []string{"x", "y"} {

@@ -95,20 +95,31 @@ func (p *prediction) scoreAll(ctx context.Context, files []string, dir string) e
 	return errors.Join(faults...)
 }
 
-// outputNames are the files' own without their endings, with as many of their
-// folders as it takes to tell them apart.
+// outputNames are the files' own without their endings. Those that clash get
+// their folders, or else their endings, or else their places in the list.
 func outputNames(files []string) []string {
-	names, taken := make([]string, len(files)), map[string]bool{}
-	for depth := 1; len(taken) < len(files); depth++ {
-		clear(taken)
+	const folders = 2
+	names := make([]string, len(files))
+	for attempt := range folders + 3 {
+		uses := map[string]int{}
+		for _, name := range names {
+			uses[strings.ToLower(name)]++
+		}
 		for i, file := range files {
+			if names[i] != "" && uses[strings.ToLower(names[i])] == 1 {
+				continue
+			}
 			parts := strings.Split(strings.TrimSuffix(filepath.ToSlash(file), ".gz"), "/")
 			last := &parts[len(parts)-1]
-			*last = strings.TrimSuffix(*last, path.Ext(*last))
-			if names[i] = fileName(parts[max(len(parts)-depth, 0):]...); depth > 3 { // they differ only in their endings
-				names[i] = fileName(*last, fmt.Sprint(i+1))
+			ending := path.Ext(*last)
+			switch *last = strings.TrimSuffix(*last, ending); {
+			case attempt <= folders:
+				names[i] = fileName(parts[max(len(parts)-1-attempt, 0):]...)
+			case attempt == folders+1:
+				names[i] = fileName(*last, strings.TrimPrefix(ending, "."))
+			default:
+				names[i] = fileName(*last, strings.TrimPrefix(ending, "."), fmt.Sprint(i+1))
 			}
-			taken[strings.ToLower(names[i])] = true
 		}
 	}
 	return names
@@ -124,17 +135,19 @@ func (p *prediction) tellOnce(format string, args ...any) {
 func (p *prediction) score(ctx context.Context, path string) (report.Night, error) {
 	file := *p.file
 	file.Path = path
-	origin, name := file.Split()
-	identity, err := p.reader.Identify(ctx, origin, name)
+	contents, err := p.reader.Contents(ctx, file)
 	if errors.Is(err, fs.ErrNotExist) {
 		return report.Night{}, fmt.Errorf("%s is no file; correct its name", path)
 	} else if err != nil {
 		return report.Night{}, err
 	}
-	known := p.Record.RecordingWith(p.Arms[0], identity.Content)
+	known := p.Record.RecordingWith(p.Arms[0], contents)
 	fit, err := p.chooseFit(known)
 	if err != nil {
 		return report.Night{}, err
+	}
+	if length := p.Record.Recordings[p.Record.Folds[fit.Fold].Train[0]].Source.Grid.Length; file.EpochLength != 0 && file.EpochLength != length {
+		return report.Night{}, flagError("epoch-length", fmt.Errorf("the model was trained on epochs of %g s and scores no others; leave the flag out", length))
 	}
 	model, err := p.Record.Model(ctx, p.Store, fit)
 	if err != nil {
@@ -161,17 +174,27 @@ func (p *prediction) score(ctx context.Context, path string) (report.Night, erro
 	if report.SimulatedNote(p.Record.Spec.Variants) != "" {
 		night.Mark = "By a model of SIMULATED data"
 	}
-	tables, err := p.extract(ctx, p.Record.ReadingOf(fit, known, file, p.given("offset")), known, model.Features, &night)
+	file = p.Record.ReadingOf(fit, known, file, p.given("offset"))
+	tables, err := p.extract(ctx, file, known, model.Features, &night)
 	if err != nil {
-		return night, err
+		return night, explainReading(file, err)
 	}
 	if night.Scored, err = model.Score(ctx, tables, stages); err == nil && len(night.Epochs) == 0 {
 		err = errors.New("no epoch has features; check the channel with \"sleepfold inspect\", and the features with \"sleepfold extract\"")
 	}
 	if err != nil {
-		return night, fmt.Errorf("%s: %w", path, err)
+		return night, explainReading(file, fmt.Errorf("%s: %w", path, err))
 	}
 	return night, nil
+}
+
+// explainReading says what a table of numbers was taken for, which the user may never have said.
+func explainReading(file datasets.Single, err error) error {
+	if file.Kind != "beats" && file.Kind != "intervals" {
+		return err
+	}
+	return fmt.Errorf("%w\n  it was read as %s; if it holds something else, say so with --kind and --time-unit", err,
+		strings.TrimSuffix(file.Kind+" in "+file.TimeUnit, " in "))
 }
 
 func (p *prediction) extract(ctx context.Context, file datasets.Single, known int, steps []method.Choice, night *report.Night) ([]*features.Table, error) {

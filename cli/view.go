@@ -3,6 +3,7 @@ package cli
 import (
 	"context"
 	"fmt"
+	"maps"
 	"path/filepath"
 	"regexp"
 	"slices"
@@ -170,6 +171,17 @@ func (a *app) locate(ctx context.Context, record *experiments.Record, data []str
 			*origin = to
 		}
 	})
+	found := slices.Collect(maps.Values(moved))
+	for i := range record.Recordings {
+		if source := &record.Recordings[i].Source; slices.Contains(found, source.Origin) {
+			a.reader.FollowAll(ctx, source)
+		}
+	}
+	for i, table := range record.Tables {
+		if slices.Contains(found, table.Origin) {
+			record.Tables[i].File = a.reader.Follow(ctx, table.Origin, table.File)
+		}
+	}
 	return nil
 }
 

@@ -11,8 +11,33 @@ import (
 	"github.com/sleepfold/sleepfold/store"
 )
 
-// Reads reports whether signals or beats come from a file of this content, or by way of such a header.
-func (s Source) Reads(content store.Digest) bool { return s.inputNamed(content) != "" }
+// Reads reports whether the signals or beats lie in a file of one of these contents.
+func (s Source) Reads(contents []store.Digest) bool {
+	return slices.ContainsFunc(s.DataFiles(), func(file File) bool { return slices.Contains(contents, file.Content) })
+}
+
+// Contents returns the digest of a file and, where that only stands for a WFDB
+// record, those of the files that hold the record's signals and beats.
+func (r *Reader) Contents(ctx context.Context, file Single) ([]store.Digest, error) {
+	origin, name := file.Split()
+	names := []string{name}
+	if s, err := r.openSingle(ctx, file); err == nil && s.standsForRecord() {
+		names = append(append(names, s.part.Files...), stem(s.part.Files[0])+".ecg")
+	}
+	var contents []store.Digest
+	for i, other := range names {
+		if i > 0 && other == name {
+			continue
+		}
+		identity, err := r.Identify(ctx, origin, other)
+		if err == nil {
+			contents = append(contents, identity.Content)
+		} else if i == 0 || !errors.Is(err, fs.ErrNotExist) {
+			return nil, err
+		}
+	}
+	return contents, nil
+}
 
 func (s Source) inputNamed(content store.Digest) string {
 	for _, input := range s.Inputs {
@@ -38,11 +63,15 @@ func (f Single) Like(d Dataset) Single {
 	if p, err := lookupPreset(d.Preset); err == nil && p.format == "" {
 		f.Preset = d.Preset
 	}
-	f.Channels, f.Rate, f.TimeUnit = d.Channels, cmp.Or(f.Rate, d.Rate), cmp.Or(f.TimeUnit, d.TimeUnit)
+	kind := ""
 	for slot, pattern := range d.slots() {
-		if f.Kind == "" && slot != stagesSlot && *pattern != "" && ending(*pattern) == ending(f.Path) {
-			f.Kind = layoutKeys[slot]
+		if kind == "" && slot != stagesSlot && *pattern != "" && ending(*pattern) == ending(f.Path) {
+			kind = layoutKeys[slot]
 		}
+	}
+	f.Channels, f.Rate, f.Kind = d.Channels, cmp.Or(f.Rate, d.Rate), cmp.Or(f.Kind, kind)
+	if kind == "" || kind == f.Kind { // the unit of intervals says nothing of beat times
+		f.TimeUnit = cmp.Or(f.TimeUnit, d.TimeUnit)
 	}
 	return f
 }

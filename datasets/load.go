@@ -26,7 +26,7 @@ func (r *Reader) Load(ctx context.Context, file Single, needs []Need, choices []
 		return Night{}, err
 	}
 	// The copies of some WFDB databases hold the beats but not the signals.
-	if s.part.Format == formatWFDB || s.kind == "stages" && s.part.Format == formatAnnotations {
+	if s.standsForRecord() {
 		wantsBeats := slices.ContainsFunc(needs, func(need Need) bool { return slices.Contains(need, Beats) })
 		if wantsBeats && len(choices) == 0 && (s.preset.name == "slpdb" || len(s.part.Files) == 1 || s.kind == "stages") {
 			if beats, err := s.openSingle(stem(s.part.Files[0])+".ecg", "beats"); err == nil {

@@ -2,8 +2,11 @@ package datasets
 
 import (
 	"context"
+	"errors"
+	"io/fs"
 	"path"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/sleepfold/sleepfold/internal/blob"
@@ -38,6 +41,9 @@ func (r *Reader) Find(ctx context.Context, root Origin, files []File) (Origin, b
 	depth, sizes := 1, map[string]int64{}
 	for _, file := range files {
 		depth, sizes[file.Name] = max(depth, 1+strings.Count(file.Name, "/")), file.Size
+		if _, own := sizes[repacked(file.Name)]; !own {
+			sizes[repacked(file.Name)] = file.Unpacked
+		}
 	}
 	bucket, err := r.bucket(ctx, root)
 	if err != nil {
@@ -67,4 +73,50 @@ func (r *Reader) Find(ctx context.Context, root Origin, files []File) (Origin, b
 		root.Path = root.Locate(best)
 	}
 	return root, best != "", nil
+}
+
+// repacked returns the name that gzip or gunzip gives a file.
+func repacked(name string) string {
+	if plain, packed := strings.CutSuffix(name, ".gz"); packed {
+		return plain
+	}
+	return name + ".gz"
+}
+
+// Follow returns a file as it now lies, if it has been gzipped or unpacked. If its
+// content has changed too, only the name is new, so that a reader will notice.
+func (r *Reader) Follow(ctx context.Context, o Origin, file File) File {
+	bucket, err := r.bucket(ctx, o)
+	if err == nil {
+		_, err = bucket.Stat(ctx, file.Name)
+	}
+	if !errors.Is(err, fs.ErrNotExist) {
+		return file
+	}
+	now, err := r.Identify(ctx, o, repacked(file.Name))
+	if err == nil && now.Content == file.Content {
+		return now
+	} else if err == nil {
+		file.Name = now.Name
+	}
+	return file
+}
+
+// FollowAll is [Reader.Follow] for the files of a source, which it changes in place.
+func (r *Reader) FollowAll(ctx context.Context, s *Source) {
+	var parts []Part
+	for _, input := range s.Inputs {
+		parts = append(parts, input.Part)
+	}
+	if s.Scoring != nil {
+		parts = append(parts, s.Scoring.Part)
+	}
+	for i, file := range s.Files {
+		s.Files[i] = r.Follow(ctx, s.Origin, file)
+		for _, part := range parts {
+			if k := slices.Index(part.Files, file.Name); k >= 0 {
+				part.Files[k] = s.Files[i].Name
+			}
+		}
+	}
 }

@@ -93,6 +93,11 @@ func (s *scan) openSingle(name, kind string) (single, error) {
 	return one, nil
 }
 
+// standsForRecord reports whether the file is a WFDB record's header, signals or stages.
+func (s single) standsForRecord() bool {
+	return s.part.Format == formatWFDB || s.kind == "stages" && s.part.Format == formatAnnotations
+}
+
 // headerNaming returns the WFDB header that has a file among its signal files,
 // if one beside it has a name that the file's starts with.
 func (s *scan) headerNaming(name string) string {

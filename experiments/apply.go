@@ -133,9 +133,9 @@ func (in Inputs) Features(ctx context.Context, steps []method.Choice, member Mem
 	return table, mendable(err)
 }
 
-// RecordingWith returns the recording of an arm whose signals or beats are read
-// from a file of this content, or -1.
-func (r *Record) RecordingWith(arm Arm, content store.Digest) int {
+// RecordingWith returns the recording of an arm whose signals or beats lie
+// in a file of one of these contents, or -1.
+func (r *Record) RecordingWith(arm Arm, contents []store.Digest) int {
 	seen := map[int]bool{}
 	for _, fit := range slices.Concat(arm.Fits, arm.Missing) {
 		if seen[fit.Fold] {
@@ -143,7 +143,7 @@ func (r *Record) RecordingWith(arm Arm, content store.Digest) int {
 		}
 		seen[fit.Fold] = true
 		for _, i := range r.Folds[fit.Fold].Test {
-			if r.Recordings[i].Source.Reads(content) {
+			if r.Recordings[i].Source.Reads(contents) {
 				return i
 			}
 		}

@@ -10,6 +10,9 @@ import (
 	"github.com/sleepfold/sleepfold/store"
 )
 
+// ArchivedSpec names the copy of the spec that an archive has for its reader.
+const ArchivedSpec = "spec.yaml"
+
 // Export writes a run as an archive: a store that has this run alone, without
 // the paths of this machine or what commands printed. It returns warnings on
 // the paths that it could not take out.
@@ -40,7 +43,7 @@ func Export(ctx context.Context, w io.Writer, s *store.Store, run Run) (warnings
 	if err != nil {
 		return nil, err
 	}
-	run.Attempt, run.Error = store.Digest{}, redactor.text(run.Error)
+	run.Attempt, run.Error = store.Digest{}, redactor.text(withoutPrinted(run.Error))
 	if run.Record, err = archive.Put(encoded); err != nil {
 		return nil, err
 	}
@@ -51,7 +54,7 @@ func Export(ctx context.Context, w io.Writer, s *store.Store, run Run) (warnings
 	if err := archive.Append(item); err != nil {
 		return nil, err
 	}
-	if err := archive.File("spec.yaml", []byte(record.Spec.Text)); err != nil {
+	if err := archive.File(ArchivedSpec, []byte(record.Spec.Text)); err != nil {
 		return nil, err
 	}
 	return warnings, archive.Close()

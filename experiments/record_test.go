@@ -75,3 +75,18 @@ func TestFindRun(t *testing.T) {
 	_, err = failed.Open(t.Context(), lab.Store)
 	testenv.WantError(t, err, "it failed: the cause")
 }
+
+func TestRedactedLeavesNoPartOfAPath(t *testing.T) {
+	var record experiments.Record
+	record.Spec.File = "/home/a (b)/spec.yaml"
+	for text, want := range map[string]string{
+		"path: /home/alice/Sleep Study/raw # new":   "path: LOCAL-PATH-1 # new",
+		"[/home/a (b)/Jane Doe/bin/python, f.py]":   "[LOCAL-PATH-1, f.py]",
+		"`~/x`, <C:\\My Data\\y> and file:///srv/z": "`LOCAL-PATH-1`, <LOCAL-PATH-2> and file://LOCAL-PATH-3",
+		"s3://bucket/a/b, data/raw and 1 / 2":       "s3://bucket/a/b, data/raw and 1 / 2",
+	} {
+		if got := record.Redacted(text); got != want {
+			t.Errorf("%s: got %s, want %s", text, got, want)
+		}
+	}
+}

@@ -19,14 +19,18 @@ const StandIn = "LOCAL-PATH-"
 // redactor replaces each local path by a numbered stand-in, so that paths which
 // differed still do.
 type redactor struct {
-	known    []string // the longest first; unlike others, these may hold spaces
+	known    []string // the longest first; unlike others, these may hold punctuation
 	standIns map[string]string
 }
 
+// restOfPath takes in spaces: it is better to lose some words than to keep half a name.
+const restOfPath = "(?: *[^\\s\"'`,:;#|<>()\\[\\]{}])"
+
 var (
 	// localPath matches what starts like a path from a root or a home folder. The
-	// first group is what stands before it, which is never part of a word or a URL.
-	localPath = regexp.MustCompile(`(^|[\s"'=(\[{,]|:-)((?:~?/|[A-Za-z]:[\\/]|\\\\)[^\s"',:;()\[\]{}]+)`)
+	// first group is what stands before it, which is never part of a word or a web address.
+	localPath = regexp.MustCompile("(^|[\\s\"'`<=(\\[{,]|:-|file://)" + `((?:~?/|[A-Za-z]:[\\/]|\\\\)[\pL\pN._~$]` + restOfPath + "*)")
+	pathEnd   = regexp.MustCompile("^" + restOfPath + "*")
 	// privateKey matches the settings that name a way into a private bucket.
 	privateKey = regexp.MustCompile(`(?i)\b((?:profile|endpoint)["']?\s*[:=]\s*)[^\s,}]+`)
 )
@@ -62,8 +66,12 @@ func (d *redactor) text(text string) string {
 		return text
 	}
 	for _, path := range d.known {
-		if strings.Contains(text, path) {
-			text = strings.ReplaceAll(text, path, d.standIn(path))
+		for before, after, found := strings.Cut(text, path); found; before, after, found = strings.Cut(text, path) {
+			rest := ""
+			if !strings.HasPrefix(after, " ") {
+				rest = pathEnd.FindString(after)
+			}
+			text = before + d.standIn(path+rest) + after[len(rest):]
 		}
 	}
 	text = localPath.ReplaceAllStringFunc(text, func(found string) string {
@@ -121,10 +129,19 @@ func (d *redactor) redact(r *Record) (warnings []string) {
 	}
 	for i := range r.Tasks {
 		task := &r.Tasks[i]
-		task.Title, task.Failure, task.Log = d.text(task.Title), d.text(task.Failure), store.Digest{}
+		task.Title, task.Failure, task.Log = d.text(task.Title), d.text(withoutPrinted(task.Failure)), store.Digest{}
 	}
 	return warnings
 }
+
+// withoutPrinted returns a failure without the end of its command's output.
+func withoutPrinted(failure string) string {
+	cause, _, _ := strings.Cut(failure, "\n")
+	return strings.TrimSuffix(cause, "; the last that it printed:")
+}
+
+// Cause returns in one line why the task failed.
+func (r Result) Cause() string { return withoutPrinted(r.Failure) }
 
 // Redacted returns a text as an export would have it, for a page that is to be passed on.
 func (r *Record) Redacted(text string) string { return newRedactor(r, "").text(text) }

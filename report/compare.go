@@ -248,6 +248,9 @@ func (c *contrast) analyse(alternative stats.Alternative) {
 	}
 	c.mean, c.effect = stats.MeanInterval(differences, level), stats.CohensD(differences, level)
 	c.rank = stats.SignedRank(differences, alternative)
+	if len(differences) == 0 {
+		c.rank.Statistic = math.NaN()
+	}
 	// To be better is to score higher, and to vary less.
 	c.spread = stats.VarianceRatio(c.paired[0], c.paired[1], alternative)
 }

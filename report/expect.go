@@ -36,7 +36,9 @@ func (v View) Expectations(ctx context.Context) (all []Expected, err error) {
 		own.Arms = slices.DeleteFunc(slices.Clone(v.Arms), func(arm experiments.Arm) bool {
 			return slices.ContainsFunc(arm.Variants, func(variant int) bool { _, found := slices.BinarySearch(e.Variants, variant); return !found })
 		})
-		q.test = e.Test
+		if q.test = e.Test; len(own.Arms) == 0 && len(v.Arms) < len(v.Record.Arms()) {
+			continue // it is for variants that the view leaves out
+		}
 		tables, err := own.tabulate(ctx, q)
 		if err != nil {
 			return nil, err
@@ -55,7 +57,7 @@ func (v View) Expectations(ctx context.Context) (all []Expected, err error) {
 		}
 		for _, t := range tables {
 			for _, c := range t.columns {
-				if e.Train == "" || e.Train == t.trained || t.trained == "" {
+				if e.Train == "" || e.Train == t.trained {
 					add(v.Record.Spec.DescribeValues(t.values), t.train(), c.name(), c.mean)
 				}
 			}

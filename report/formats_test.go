@@ -68,7 +68,7 @@ func TestAwkwardNamesStayText(t *testing.T) {
 	}
 
 	dir := t.TempDir()
-	testenv.Write(t, dir+"/t.tex", `\documentclass{article}\usepackage[paperwidth=150cm]{geometry}\usepackage{booktabs}\extrafloats{200}\begin{document}`+"\n"+all.String()+`\end{document}`)
+	testenv.Write(t, dir+"/t.tex", `\documentclass{article}\usepackage[paperwidth=150cm]{geometry}\usepackage{booktabs,graphicx}\extrafloats{200}\begin{document}`+"\n"+all.String()+`\end{document}`)
 	testenv.WantText(t, all.String(), `site \textless{}script\textgreater{}`, `site =1+1`, `site a\_b\%`)
 	command := exec.Command(testenv.Peer(t, "pdflatex", "texlive-latex-recommended"), "-halt-on-error", "-interaction=nonstopmode", "-draftmode", "t.tex")
 	command.Dir = dir

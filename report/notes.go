@@ -140,9 +140,8 @@ func IncompleteNote(record *experiments.Record) string {
 	if len(failures) == 0 {
 		return ""
 	}
-	cause, _, _ := strings.Cut(failures[0].Failure, "\n")
 	note := fmt.Sprintf("INCOMPLETE: %d of %d tasks failed, and their results are missing. The first was %s: %s",
-		len(failures), len(record.Tasks), failures[0].Title, strings.TrimSuffix(cause, "; the last that it printed:"))
+		len(failures), len(record.Tasks), failures[0].Title, record.Redacted(failures[0].Cause()))
 	if record.Spec.Select != nil {
 		note += "\nA variant whose inner fits failed could not be picked."
 	}

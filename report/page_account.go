@@ -58,7 +58,7 @@ func (b *pageBuilder) dropped(context.Context) error {
 
 func (b *pageBuilder) provenance(context.Context) error {
 	r := b.Record
-	b.say("Run %s, from %s. \"sleepfold audit\" checks every figure on this page against its record.", r.ID, r.Redacted(strings.Join(append([]string{filepath.Base(r.Spec.File)}, r.Spec.Overrides...), " --set ")))
+	b.say("Run %s, from %s. \"sleepfold audit\" checks the scores on this page against the stored predictions.", r.ID, r.Redacted(strings.Join(append([]string{filepath.Base(r.Spec.File)}, r.Spec.Overrides...), " --set ")))
 	b.section().Listing = r.Redacted(r.Spec.Text)
 
 	code := Sheet{Title: "Code", Rows: [][]string{{"part", "version"}}, Left: 2}
@@ -109,8 +109,20 @@ func (b *pageBuilder) methods(context.Context) error {
 	if omitted := v.Labels.Classes.Omitted(); len(omitted) > 0 {
 		write("Those that the expert scored %s were removed first.", strings.Trim(fmt.Sprint(omitted), "[]"))
 	}
-	for _, step := range v.Features {
-		steps = append(steps, describeChoice(features.Steps, step))
+	// Under select, an arm has every candidate.
+	var models []method.Choice
+	var stepsAt [][]method.Choice
+	for _, rival := range b.Arms[0].Variants {
+		models = append(models, r.Spec.Variants[rival].Model)
+		for i, step := range r.Spec.Variants[rival].Features {
+			if i == len(stepsAt) {
+				stepsAt = append(stepsAt, nil)
+			}
+			stepsAt[i] = append(stepsAt[i], step)
+		}
+	}
+	for _, candidates := range stepsAt {
+		steps = append(steps, describeChoices(r, features.Steps, candidates))
 	}
 	write("Features came from %s.", joinAnd(steps))
 	write("%s", map[string]string{
@@ -126,7 +138,7 @@ func (b *pageBuilder) methods(context.Context) error {
 	case balance.Method == learn.BalanceWeights:
 		write("In training, each class was weighted by the inverse of its size.")
 	}
-	write("The classifier was %s.", describeChoice(learn.Learners, v.Model))
+	write("The classifier was %s.", describeChoices(r, learn.Learners, models))
 	write("%s", map[string]string{
 		spec.CrossDatabase:       "A model was trained on " + strings.Join(v.Validation.Train, ", then on ") + ", and scored on every dataset; scores on its own training set are marked.",
 		spec.LeaveOneDatabaseOut: "Each dataset was scored by a model trained on the others.",
@@ -137,11 +149,14 @@ func (b *pageBuilder) methods(context.Context) error {
 		write("This was repeated with %d random seeds.", len(v.Seeds))
 	}
 	write("Figures are averaged over seeds and then over each subject's recordings, and given as mean ± SD over subjects; recordings that lack a class are left out.")
-	if len(r.Spec.Variants) > 1 {
-		write("Those are the settings of one of %d variants (%s), which differ in %s.", len(r.Spec.Variants), r.Spec.Describe(b.Arms[0].Variants[0]), joinAnd(r.Spec.Swept))
+	if arms := len(r.Arms()); arms > 1 {
+		write("Those are the settings of one of %d variants (%s), which differ in %s.", arms, r.Redacted(r.Spec.DescribeValues(b.Arms[0].Values)), joinAnd(r.Spec.Swept))
 	}
 	if s := r.Spec.Select; s != nil {
 		write("For each seed and fold, %s was chosen by the mean %s in %d inner folds of the training subjects.", joinAnd(s.Among), s.Metric, s.Folds)
+		if slices.ContainsFunc(s.Among, func(key string) bool { return !strings.HasPrefix(key, "model") && !strings.HasPrefix(key, "features") }) {
+			write("Of the preparation, only the first candidate is described above.")
+		}
 	}
 	write("The analysis was run with Sleepfold %s (run %s).", r.Builds[0].Version, r.ID)
 	b.say("%s", strings.Join(text, " "))
@@ -166,12 +181,36 @@ func (b *pageBuilder) describeDatasets(v spec.Variant) (descriptions []string) {
 	return descriptions
 }
 
-func describeChoice[T any](registry *method.Registry[T], choice method.Choice) string {
+// describeChoices describes the candidates for one place in a spec, of which there is usually one.
+func describeChoices[T any](r *experiments.Record, registry *method.Registry[T], candidates []method.Choice) string {
+	var descriptions []string
+	for i, choice := range candidates {
+		if slices.ContainsFunc(candidates[:i], func(earlier method.Choice) bool { return earlier.Step == choice.Step }) {
+			continue
+		}
+		values := map[string][]string{}
+		for _, rival := range candidates[i:] {
+			var params map[string]json.RawMessage
+			if rival.Step == choice.Step && json.Unmarshal(rival.Params, &params) == nil {
+				for name, value := range params {
+					values[name] = appendNew(values[name], string(value))
+				}
+			}
+		}
+		descriptions = append(descriptions, describeChoice(r, registry, choice, values))
+	}
+	return strings.Join(descriptions, ", or ")
+}
+
+// describeChoice takes the values of each parameter as JSON.
+func describeChoice[T any](r *experiments.Record, registry *method.Registry[T], choice method.Choice, values map[string][]string) string {
 	details := []string{fmt.Sprint("version ", choice.Version)}
-	var params map[string]json.RawMessage
-	_ = json.Unmarshal(choice.Params, &params) // what is no object has none to show
-	for _, name := range slices.Sorted(maps.Keys(params)) {
-		details = append(details, name+" "+strings.NewReplacer(`"`, "", ",", ", ", ":", " ").Replace(string(params[name])))
+	for _, name := range slices.Sorted(maps.Keys(values)) {
+		text := strings.Join(values[name], " or ")
+		if len(values[name]) > 8 {
+			text = fmt.Sprint("one of ", len(values[name]), " values")
+		}
+		details = append(details, name+" "+strings.NewReplacer(`"`, "", ",", ", ", ":", " ").Replace(r.Redacted(text)))
 	}
 	definition, _ := registry.Lookup(choice.Step) // another program's method has no summary here
 	summary := cmp.Or(strings.TrimSuffix(definition.Summary, "."), "a method of the lab's own")

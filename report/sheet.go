@@ -102,21 +102,22 @@ func (d Document) markdown(text *strings.Builder) {
 var latexEscaper = strings.NewReplacer(`\`, `\textbackslash{}`, "{", `\{`, "}", `\}`, "_", `\_`, "%", `\%`, "&", `\&`, "#", `\#`, "$", `\$`,
 	"^", `\textasciicircum{}`, "~", `\textasciitilde{}`, "<", `\textless{}`, ">", `\textgreater{}`, "|", `\textbar{}`,
 	"[", "{[}", "]", "{]}", "*", "{*}", // which after the end of a row would be taken as its options
-	"±", `$\pm$`, "×", `$\times$`, "→", `$\rightarrow$`, "\n", " ", "\r", " ")
+	"±", `$\pm$`, "×", `$\times$`, "→", `$\rightarrow$`, "≤", `$\leq$`, "≥", `$\geq$`, "−", "$-$",
+	"α", `$\alpha$`, "β", `$\beta$`, "δ", `$\delta$`, "θ", `$\theta$`, "κ", `$\kappa$`, "μ", `$\mu$`, "σ", `$\sigma$`, "\n", " ", "\r", " ")
 
-// latex needs the package booktabs.
+// latex needs the packages booktabs and graphicx, which shrinks a table that is too wide.
 func (d Document) latex(text *strings.Builder) {
 	escape := latexEscaper.Replace
-	fmt.Fprintf(text, "%% %s; needs \\usepackage{booktabs}\n", escape(d.Heading))
+	fmt.Fprintf(text, "%% %s; needs \\usepackage{booktabs,graphicx}\n", escape(d.Heading))
 	for _, s := range d.Sheets {
-		fmt.Fprintf(text, "\n\\begin{table}\n\\centering\\small\n\\caption{%s}\n\\begin{tabular}{%s%s}\n\\toprule\n",
+		fmt.Fprintf(text, "\n\\begin{table}\n\\centering\\small\n\\caption{%s}\n\\resizebox{\\ifdim\\width>\\linewidth\\linewidth\\else\\width\\fi}{!}{\\begin{tabular}{%s%s}\n\\toprule\n",
 			escape(strings.TrimPrefix(s.Title+". "+s.Subtitle, ". ")), strings.Repeat("l", s.Left), strings.Repeat("r", len(s.Rows[0])-s.Left))
 		for r, row := range s.Rows {
 			if fmt.Fprintf(text, "%s \\\\\n", strings.Join(escaped(row, escape), " & ")); r == 0 {
 				text.WriteString("\\midrule\n")
 			}
 		}
-		text.WriteString("\\bottomrule\n\\end{tabular}\n\n\\smallskip\\raggedright\\footnotesize\n")
+		text.WriteString("\\bottomrule\n\\end{tabular}}\n\n\\smallskip\\raggedright\\footnotesize\n")
 		for _, note := range slices.Concat(s.Notes, d.Notes) { // on each, since tables float apart
 			fmt.Fprintf(text, "%s\\par\n", escape(strings.TrimSpace(note)))
 		}

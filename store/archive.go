@@ -66,3 +66,6 @@ func (a *ArchiveWriter) Append(document []byte) error {
 
 // Close completes the archive.
 func (a *ArchiveWriter) Close() error { return a.zip.Close() }
+
+// ReadFile returns what [ArchiveWriter.File] added, or [ErrMiss].
+func (s *Store) ReadFile(ctx context.Context, name string) ([]byte, error) { return s.read(ctx, name) }
