@@ -28,6 +28,7 @@ linters:
           files: ["${config-path}/cli/*.go", "!$test"]
           deny:
             - {pkg: gonum.org, desc: the command line does no numerics}
+            - {pkg: github.com/sleepfold/sleepfold/chaos, desc: the command line does no numerics}
             - {pkg: github.com/sleepfold/sleepfold/dsp, desc: the command line does no numerics}
             - {pkg: github.com/sleepfold/sleepfold/stats, desc: the command line does no numerics}
             - {pkg: github.com/sleepfold/sleepfold/topology, desc: the command line does no numerics}
@@ -119,6 +120,7 @@ linters:
           deny: *module
           allow:
             - github.com/sleepfold/sleepfold/datasets$
+            - github.com/sleepfold/sleepfold/chaos
             - github.com/sleepfold/sleepfold/dsp
             - github.com/sleepfold/sleepfold/features
             - github.com/sleepfold/sleepfold/figure
@@ -150,7 +152,7 @@ linters:
           deny: *module
           allow: [github.com/sleepfold/sleepfold/internal]
         libraries:
-          files: ["${config-path}/figure/**", "${config-path}/dsp/**", "${config-path}/stats/**", "${config-path}/topology/**", "!$test"]
+          files: ["${config-path}/chaos/**", "${config-path}/figure/**", "${config-path}/dsp/**", "${config-path}/stats/**", "${config-path}/topology/**", "!$test"]
           deny: *module
 
 issues:

@@ -153,11 +153,17 @@ func (b *batch) compute(ctx context.Context, task experiments.Task) (r result, e
 	case task.Features != nil:
 		r.outputs, err = b.extract(ctx, *task.Features)
 	case task.Fit != nil:
-		r.outputs, err = method.Within(ctx, task.Fit.Model.Limits, func(ctx context.Context) ([]output, error) { return fit(ctx, b.inputs, *task.Fit) })
+		r.outputs, err = method.Within(ctx, b.capped(task.Fit.Model.Limits), func(ctx context.Context) ([]output, error) { return fit(ctx, b.inputs, *task.Fit) })
 	default:
 		r.outputs, err = b.readStages(ctx, *task.Stages)
 	}
 	return r, err
+}
+
+// capped holds a task to the cores that this worker has.
+func (b *batch) capped(limits method.Limits) method.Limits {
+	limits.Cores = min(limits.Cores, b.Worker.Cores)
+	return limits
 }
 
 // save writes the entry last: once it exists, so does all that it names.

@@ -33,15 +33,14 @@ func fit(ctx context.Context, in *inputs, task experiments.FitTask) ([]output, e
 	f := fitting{inputs: in, task: task, split: split.Split}
 	f.evaluation.Format = store.Format
 	f.model = experiments.Model{
-		Format: store.Format, Classes: task.Classes, Features: f.split.Features, Normalize: task.Normalize, Model: task.Model.Keyed(),
+		Format: store.Format, Classes: task.Classes, Features: f.split.Features, Normalize: task.Normalize, Model: task.Model.Keyed(), Treatment: task.Treatment,
 	}
 
 	// No test recording is opened until the model is final.
-	learned, err := f.train(ctx)
-	if err != nil {
+	if err := f.train(ctx); err != nil {
 		return nil, err
 	}
-	predicted, err := f.test(ctx, learned)
+	predicted, err := f.test(ctx)
 	if err != nil {
 		return nil, err
 	}
@@ -56,26 +55,24 @@ func fit(ctx context.Context, in *inputs, task experiments.FitTask) ([]output, e
 	}, errors.Join(modelErr, predictionsErr, evaluationErr)
 }
 
-// train returns the model as read back from its stored form, so that the
-// stored model is the one that made the stored predictions.
-func (f *fitting) train(ctx context.Context) (learn.Model, error) {
+func (f *fitting) train(ctx context.Context) error {
 	learner, err := learn.Learners.Open(f.task.Model)
 	if err != nil {
-		return nil, err
+		return err
 	}
 	training := learn.Training{Classes: len(f.task.Classes), ClassNames: f.task.Classes.Names(), Random: f.stream("model")}
 	var series []learn.Series
 	for _, member := range f.split.Train {
 		s, err := f.load(ctx, member)
 		if err != nil {
-			return nil, err
+			return err
 		}
-		training.Recordings, series = append(training.Recordings, s.Labelled), append(series, s.Series)
+		training.Recordings, series = append(training.Recordings, s.Trainable), append(series, s.Trainable.Series)
 	}
 	training.Columns = f.model.Columns
 	f.evaluation.Available = learn.CountClasses(training.Classes, training.Recordings)
 	if err := f.checkClasses(); err != nil {
-		return nil, err
+		return err
 	}
 	if f.task.Normalize == spec.NormalizeTraining {
 		f.model.Scaler = new(learn.FitScaler(len(f.model.Columns), series...))
@@ -84,44 +81,49 @@ func (f *fitting) train(ctx context.Context) (learn.Model, error) {
 		}
 	}
 	f.evaluation.Trained = f.task.Balance.Apply(training.Classes, training.Recordings, f.stream("balance"))
+	if f.task.Smooth != nil {
+		f.model.Smoother = new(f.task.Smooth.Fit(training.Classes, training.Recordings))
+	}
 
 	learned, err := learner.Fit(ctx, training)
 	if err != nil {
-		return nil, err
+		return err
 	}
 	if f.model.Learned, err = json.Marshal(learned); err != nil {
-		return nil, fmt.Errorf("%s learned something that cannot be stored: %w", f.task.Model.Step, err)
+		return fmt.Errorf("%s learned something that cannot be stored: %w", f.task.Model.Step, err)
 	}
-	stored := f.model
-	stored.Model = f.task.Model // with its limits
-	return stored.Open()
+	return nil
 }
 
-func (f *fitting) test(ctx context.Context, model learn.Model) ([]experiments.Predicted, error) {
+// test reads the model back from its stored form, so that the stored model is
+// the one that made the stored predictions.
+func (f *fitting) test(ctx context.Context) ([]experiments.Predicted, error) {
 	tested, series := make([]experiments.Samples, len(f.split.Test)), make([]learn.Series, len(f.split.Test))
 	for i, member := range f.split.Test {
 		var err error
 		if tested[i], err = f.load(ctx, member); err != nil {
 			return nil, err
 		}
-		series[i] = f.model.Scaled(tested[i].Series)
+		series[i] = tested[i].All
 	}
-	predictions, err := learn.PredictAll(ctx, model, series)
+	model := f.model
+	model.Model = f.task.Model // with its limits
+	predictions, err := model.Predict(ctx, series...)
 	if err != nil {
 		return nil, err
 	}
 	var predicted []experiments.Predicted
 	for i, s := range tested {
-		p := experiments.Predicted{Recording: f.split.Test[i].Recording, Epochs: s.Epochs, Truth: s.Classes, Prediction: predictions[i]}
+		p := experiments.Predicted{Recording: f.split.Test[i].Recording, Epochs: s.Epochs, Truth: s.Classes, Prediction: s.Scored(predictions[i])}
 		score := p.Score(len(f.task.Classes))
-		score.Dropped = s.Dropped
+		score.Dropped, score.Filtered = s.Dropped, len(s.Epochs)-len(s.Trainable.Epochs)
 		predicted, f.evaluation.Recordings = append(predicted, p), append(f.evaluation.Recordings, score)
 	}
 	return predicted, nil
 }
 
 func (f *fitting) load(ctx context.Context, member experiments.Member) (experiments.Samples, error) {
-	s, err := f.inputs.load(ctx, reading{f.split.Features, f.task.Classes, f.task.Normalize == spec.NormalizePerRecording}, member)
+	s, err := f.inputs.load(ctx, f.model.Preparation(), member)
 	if err != nil {
 		return experiments.Samples{}, err
 	}
@@ -143,7 +145,7 @@ func (f *fitting) checkClasses() error {
 		counts[k] = fmt.Sprintf("%s %d", class.Name, f.evaluation.Available[k])
 	}
 	return fmt.Errorf("the training side has no usable epoch of the class %s (%s), and a model needs every class; "+
-		"add subjects who have it, or choose other labels or another validation scheme",
+		"add subjects who have it, loosen any train_filter, or choose other labels or another validation scheme",
 		f.task.Classes[missing].Name, strings.Join(counts, ", "))
 }
 

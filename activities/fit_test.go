@@ -61,7 +61,7 @@ func TestStoredModelGivesTheStoredPredictions(t *testing.T) {
 		if stored.Scaler != nil {
 			scaler = *stored.Scaler
 		}
-		scaler.Apply(series)
+		series = scaler.Scaled(series)
 		got, err := model.Predict(t.Context(), series)
 		testenv.Must(t, err)
 

@@ -8,7 +8,6 @@ import (
 	"slices"
 
 	"github.com/sleepfold/sleepfold/experiments"
-	"github.com/sleepfold/sleepfold/experiments/spec"
 	"github.com/sleepfold/sleepfold/internal/parallel"
 	"github.com/sleepfold/sleepfold/method"
 	"github.com/sleepfold/sleepfold/store"
@@ -21,20 +20,13 @@ type inputs struct {
 	entries map[store.Key]store.Entry
 	splits  map[store.Digest]storedSplit
 
-	reading reading
+	reading experiments.Preparation
 	samples map[string]experiments.Samples // by the keys of their stages and features
 }
 
 type storedSplit struct {
 	experiments.Split
 	data []byte
-}
-
-// reading is all that decides a recording's samples, given its features and stages.
-type reading struct {
-	steps   []method.Choice
-	classes spec.Classes
-	scale   bool
 }
 
 func newInputs(s *store.Store) *inputs {
@@ -99,11 +91,14 @@ func (in *inputs) size(ctx context.Context, task experiments.FitTask) (size meth
 			}
 		}
 	}
+	if task.Context != nil {
+		size *= method.Bytes(task.Context.Growth())
+	}
 	return size, err
 }
 
 // load joins a recording's stages and features. The caller must not change the result.
-func (in *inputs) load(ctx context.Context, how reading, member experiments.Member) (experiments.Samples, error) {
+func (in *inputs) load(ctx context.Context, how experiments.Preparation, member experiments.Member) (experiments.Samples, error) {
 	if !reflect.DeepEqual(how, in.reading) {
 		in.reading, in.samples = how, map[string]experiments.Samples{}
 	}
@@ -118,10 +113,13 @@ func (in *inputs) load(ctx context.Context, how reading, member experiments.Memb
 	if err != nil {
 		return experiments.Samples{}, err
 	}
-	table, err := experiments.LoadFeatures(ctx, in.store, how.steps, member, func(key store.Key) store.Outputs { return in.entries[key].Outputs })
+	tables, err := experiments.LoadFeatures(ctx, in.store, member, func(key store.Key) store.Outputs { return in.entries[key].Outputs })
 	if err != nil {
 		return experiments.Samples{}, err
 	}
-	in.samples[id] = experiments.Label(table, stages.Stages, how.classes, how.scale)
-	return in.samples[id], nil
+	s, err := how.Label(tables, stages.Stages)
+	if err == nil {
+		in.samples[id] = s
+	}
+	return s, err
 }

@@ -138,7 +138,7 @@ func (a *auditor) rescore(ctx context.Context, fit experiments.Fit, stages []fun
 			}
 		}
 		score := predicted.Score(len(classes))
-		score.Recording, score.Dropped = recording.ID, stored[recording.ID].Dropped
+		score.Recording, score.Dropped, score.Filtered = recording.ID, stored[recording.ID].Dropped, stored[recording.ID].Filtered
 		if d := compareValues(stored[recording.ID], score, 0); d.verdict != Identical {
 			return difference{Different, fmt.Sprintf("on %s, %v", recording, d)}
 		}

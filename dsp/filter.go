@@ -2,6 +2,7 @@ package dsp
 
 import (
 	"math"
+	"math/cmplx"
 	"slices"
 )
 
@@ -69,4 +70,47 @@ func (f Filter) ApplyZeroPhase(x []float64) {
 		f.Apply(x)
 		slices.Reverse(x)
 	}
+}
+
+// BandPass returns a Butterworth band-pass filter, which has twice as many
+// poles as its order. It panics unless 0 < low < high < rate/2.
+func BandPass(order int, low, high, rate float64) Filter {
+	if !(0 < low && low < high && high < rate/2) {
+		panic("dsp: band outside (0, rate/2)")
+	}
+	k1, k2 := math.Tan(math.Pi*low/rate), math.Tan(math.Pi*high/rate)
+	width := k2 - k1
+	var f Filter
+	// add applies the bilinear transform to width·s / (s² + damping·s + square).
+	add := func(damping, square float64) {
+		a0 := 1 + damping + square
+		f = append(f, Section{width / a0, 0, -width / a0, 2 * (square - 1) / a0, (1 - damping + square) / a0})
+	}
+	for pair := range order / 2 {
+		half := cmplx.Rect(width/2, math.Pi/2+math.Pi*float64(2*pair+1)/float64(2*order))
+		root := cmplx.Sqrt(half*half - complex(k1*k2, 0))
+		for _, pole := range []complex128{half + root, half - root} {
+			add(-2*real(pole), real(pole)*real(pole)+imag(pole)*imag(pole))
+		}
+	}
+	if order%2 == 1 {
+		add(width, k1*k2)
+	}
+	return f
+}
+
+// Detrend subtracts from x its line of least squares, and returns the line's slope per sample.
+func Detrend(x []float64) (slope float64) {
+	n := float64(len(x))
+	var mean, moment float64
+	for i, v := range x {
+		mean, moment = mean+(v-x[0])/n, moment+(v-x[0])*(float64(i)-(n-1)/2)
+	}
+	if n > 1 {
+		slope = moment / (n * (n*n - 1) / 12)
+	}
+	for i := len(x) - 1; i >= 0; i-- { // backward, since all are measured from the first
+		x[i] = x[i] - x[0] - mean - slope*(float64(i)-(n-1)/2)
+	}
+	return slope
 }

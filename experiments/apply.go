@@ -44,13 +44,37 @@ func (m Model) Open() (learn.Model, error) {
 	return learned, json.Unmarshal(m.Learned, learned)
 }
 
+// Preparation returns how the model's features are prepared.
+func (m Model) Preparation() Preparation {
+	return Preparation{m.Features, m.Classes, m.Normalize, m.Treatment}
+}
+
 // Scaled returns a series under the training set's scaler, if there is one.
 func (m Model) Scaled(s learn.Series) learn.Series {
 	if m.Scaler != nil {
-		s.Values = slices.Clone(s.Values)
-		m.Scaler.Apply(s)
+		return m.Scaler.Scaled(s)
 	}
 	return s
+}
+
+// Predict stages some prepared recordings.
+func (m Model) Predict(ctx context.Context, recordings ...learn.Series) ([]learn.Prediction, error) {
+	learned, err := m.Open()
+	if err != nil {
+		return nil, err
+	}
+	scaled := make([]learn.Series, len(recordings))
+	for i, recording := range recordings {
+		scaled[i] = m.Scaled(recording)
+	}
+	predictions, err := learn.PredictAll(ctx, learned, scaled)
+	for i := 0; i < len(predictions) && m.Smoother != nil; i++ {
+		if err := m.Smoother.Check(predictions[i]); err != nil {
+			return nil, err
+		}
+		predictions[i] = m.Smoother.Apply(scaled[i], predictions[i])
+	}
+	return predictions, err
 }
 
 // Scored is a night as a model has staged it.
@@ -63,17 +87,18 @@ type Scored struct {
 // Score stages a night from the tables of the model's feature steps, prepared
 // as in a run. Stages may be nil; they matter only if some are in no class.
 func (m Model) Score(ctx context.Context, tables []*features.Table, stages datasets.Hypnogram) (Scored, error) {
-	table := JoinFeatures(m.Features, tables)
-	if !slices.Equal(table.Columns, m.Columns) {
-		return Scored{}, errors.New("the feature steps gave other columns than the model was trained on")
-	}
-	series, dropped := Prepare(table, stages, m.Classes, m.Normalize == spec.NormalizePerRecording)
-	learned, err := m.Open()
+	prepared, err := m.Preparation().Prepare(tables, stages)
 	if err != nil {
 		return Scored{}, err
 	}
-	prediction, err := method.Within(ctx, m.Model.Limits, func(ctx context.Context) (learn.Prediction, error) { return learned.Predict(ctx, m.Scaled(series)) })
-	return Scored{series.Epochs, prediction, slices.Concat(table.Dropped, dropped)}, err
+	if !slices.Equal(prepared.Columns, m.Columns) {
+		return Scored{}, errors.New("the feature steps gave other columns than the model was trained on")
+	}
+	predictions, err := method.Within(ctx, m.Model.Limits, func(ctx context.Context) ([]learn.Prediction, error) { return m.Predict(ctx, prepared.Series) })
+	if err != nil {
+		return Scored{}, err
+	}
+	return Scored{prepared.Epochs, predictions[0], slices.DeleteFunc(prepared.Dropped, func(d features.Drop) bool { return d.Reason == afterTheEnd })}, nil
 }
 
 // Inputs finds what a run's fits read of each recording.
@@ -127,10 +152,10 @@ func (in Inputs) Stages(ctx context.Context, recording int) (datasets.Hypnogram,
 	return stages.Stages, mendable(err)
 }
 
-// Features returns a recording's features under some steps, side by side and unscaled.
-func (in Inputs) Features(ctx context.Context, steps []method.Choice, member Member) (*features.Table, error) {
-	table, err := LoadFeatures(ctx, in.store, steps, member, func(key store.Key) store.Outputs { return in.tasks[key] })
-	return table, mendable(err)
+// Features returns a recording's features as each step gave them.
+func (in Inputs) Features(ctx context.Context, member Member) ([]*features.Table, error) {
+	tables, err := LoadFeatures(ctx, in.store, member, func(key store.Key) store.Outputs { return in.tasks[key] })
+	return tables, mendable(err)
 }
 
 // RecordingWith returns the recording of an arm whose signals or beats lie

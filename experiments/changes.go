@@ -106,6 +106,13 @@ func (s *settings) addVariant(v, previous spec.Variant) {
 		s.addChoice("features", step)
 	}
 	s.add("normalize", v.Normalize)
+	if encoded, err := json.Marshal(v.Treatment); err == nil && !reflect.DeepEqual(v.Treatment, previous.Treatment) {
+		var sections map[string]json.RawMessage
+		_ = json.Unmarshal(encoded, &sections) // it was just marshalled
+		for _, name := range slices.Sorted(maps.Keys(sections)) {
+			s.addKeys(name, sections[name])
+		}
+	}
 	s.add("balance", v.Balance.Method)
 	if v.Balance.Ratio != 0 {
 		s.add("balance.ratio", fmt.Sprint(v.Balance.Ratio))

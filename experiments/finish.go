@@ -114,13 +114,13 @@ func (r *Record) countEpochs(ctx context.Context, s *store.Store) error {
 		covered map[int]EpochsCovered
 	}
 	var hasher settingHasher
-	var classes lastSum[spec.Classes]
+	var counted lastSum[Preparation]
 	groups := map[[3]store.Digest]group{}
 	r.Coverage = nil
 	for index, fits := range r.FitsByVariant() {
 		v := r.Spec.Variants[index]
 		setting := hasher.of(v)
-		id := [3]store.Digest{setting.division, setting.features, classes.of(v.Labels.Classes)}
+		id := [3]store.Digest{setting.division, setting.features, counted.of(Preparation{Classes: v.Labels.Classes, Treatment: spec.Treatment{KeepMissing: v.Treatment.KeepMissing, TrainFilter: v.Treatment.TrainFilter}})}
 		g, known := groups[id]
 		if !known {
 			g = group{len(r.Coverage), map[int]EpochsCovered{}}
@@ -137,7 +137,7 @@ func (r *Record) countEpochs(ctx context.Context, s *store.Store) error {
 				return err
 			}
 			for i, score := range scores {
-				g.covered[test[i]] = EpochsCovered{test[i], score.Confusion.Total(), score.Dropped}
+				g.covered[test[i]] = EpochsCovered{test[i], score.Confusion.Total(), score.Dropped, score.Filtered}
 			}
 		}
 	}

@@ -46,6 +46,8 @@ type Model struct {
 	Scaler    *learn.Scaler   `json:"scaler,omitempty"` // if the training set gave it
 	Model     method.Choice   `json:"model"`
 	Learned   json.RawMessage `json:"learned"`
+	spec.Treatment
+	Smoother *learn.Smoother `json:"smoother,omitempty"`
 }
 
 // Evaluation sums up one fit.
@@ -64,6 +66,8 @@ type Score struct {
 	Confusion stats.Confusion `json:"confusion"`
 	AUC       Figure          `json:"auc"`
 	Dropped   []Loss          `json:"dropped,omitempty"`
+	// Filtered counts the scored epochs that the training filter would not let a model learn from.
+	Filtered int `json:"filtered,omitempty"`
 }
 
 // Metric returns the figure that a column of results has by that name, or NaN.

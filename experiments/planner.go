@@ -183,7 +183,7 @@ func (p *planner) addFit(title string, variant spec.Variant, s setting, seed int
 	}
 	return p.addTask(Task{Title: title, Fit: &FitTask{
 		Version: p.fitVersion, Split: split, Classes: variant.Labels.Classes,
-		Normalize: variant.Normalize, Balance: variant.Balance, Model: variant.Model, Seed: seed,
+		Normalize: variant.Normalize, Balance: variant.Balance, Model: variant.Model, Seed: seed, Treatment: *variant.Treatment,
 	}}), nil
 }
 

@@ -112,6 +112,7 @@ type EpochsCovered struct {
 	Recording int    `json:"recording"`
 	Used      int    `json:"used"`
 	Dropped   []Loss `json:"dropped,omitempty"`
+	Filtered  int    `json:"filtered,omitempty"` // of those used
 }
 
 // Scores returns a fit's scores in the order of its fold's test recordings.

@@ -107,9 +107,10 @@ func (h history) present() Run {
 	var begun []store.Digest
 	ends := map[store.Digest]Run{}
 	for _, run := range h.runs {
-		if run.State == Finished {
+		switch run.State {
+		case Finished:
 			finished = run
-		} else if run.State == Incomplete {
+		case Incomplete:
 			incomplete = run
 		}
 		if run.State == Unfinished || run.Attempt == (store.Digest{}) {

@@ -48,6 +48,7 @@ type FitTask struct {
 	Balance   learn.Balance `json:"balance"`
 	Model     method.Choice `json:"model"`
 	Seed      int64         `json:"seed"`
+	spec.Treatment
 }
 
 // Split is the two sides of a fold. Each is ordered by recording ID, so that

@@ -5,7 +5,9 @@ package learn
 
 import (
 	"context"
+	"iter"
 	"math/rand/v2"
+	"slices"
 
 	"github.com/sleepfold/sleepfold/figure"
 	"github.com/sleepfold/sleepfold/method"
@@ -19,6 +21,11 @@ type Learner interface {
 	Fit(ctx context.Context, training Training) (Model, error)
 	// NewModel returns a pointer for a stored model to be decoded into.
 	NewModel() Model
+}
+
+// Tolerant is a [Learner] that takes NaN for a missing value, and so may be used with missing: keep.
+type Tolerant interface {
+	AcceptsMissing()
 }
 
 // Model is what a learner has learned. It is stored with encoding/json.
@@ -60,11 +67,41 @@ var Learners = method.NewRegistry[Learner]("model")
 type Series struct {
 	Epochs []int     // of each row; a jump is a gap
 	Width  int       // features in a row
-	Values []float64 // row after row, all finite
+	Values []float64 // row after row; finite, or NaN for a [Tolerant] learner
 }
 
 // Row returns the features of the epoch s.Epochs[i].
 func (s Series) Row(i int) []float64 { return s.Values[i*s.Width:][:s.Width] }
+
+// Runs yields the first row of each stretch of epochs without a gap, and the row after its last.
+func (s Series) Runs() iter.Seq2[int, int] {
+	return func(yield func(start, end int) bool) {
+		start := 0
+		for end := 1; end <= len(s.Epochs); end++ {
+			if end < len(s.Epochs) && s.Epochs[end] == s.Epochs[end-1]+1 {
+				continue
+			}
+			if !yield(start, end) {
+				return
+			}
+			start = end
+		}
+	}
+}
+
+// Only returns the wanted epochs: the series itself if that is all of them, and otherwise a copy.
+func (s Series) Only(wanted func(epoch int) bool) Series {
+	if !slices.ContainsFunc(s.Epochs, func(epoch int) bool { return !wanted(epoch) }) {
+		return s
+	}
+	kept := Series{Width: s.Width, Values: make([]float64, 0, len(s.Values))}
+	for i, epoch := range s.Epochs {
+		if wanted(epoch) {
+			kept.Epochs, kept.Values = append(kept.Epochs, epoch), append(kept.Values, s.Row(i)...)
+		}
+	}
+	return kept
+}
 
 // Labelled is a series with a class and a weight for each row. Balancing sets
 // a weight to zero rather than removing the row, so the order of stages is

@@ -65,7 +65,7 @@ func TestUndersamplingFavoursNoEpoch(t *testing.T) {
 func TestScalerPoolsItsSeries(t *testing.T) {
 	one := learn.Series{Epochs: []int{0, 1}, Width: 2, Values: []float64{1e9 + 2, 0.1, 1e9 + 4, 0.1}}
 	other := learn.Series{Epochs: []int{0}, Width: 2, Values: []float64{1e9 + 6, 0.1}}
-	learn.FitScaler(2, one, other).Apply(one)
+	one = learn.FitScaler(2, one, other).Scaled(one)
 	if want := []float64{-1, 0, 0, 0}; !slices.Equal(one.Values, want) {
 		t.Errorf("got %v, want %v", one.Values, want)
 	}

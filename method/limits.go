@@ -32,9 +32,17 @@ func (l Limits) Or(other Limits) Limits {
 	return Limits{cmp.Or(l.Timeout, other.Timeout), cmp.Or(l.Cores, other.Cores), cmp.Or(l.Memory, other.Memory)}
 }
 
-// Within calls do under the time limit, if there is one.
+type coresKey struct{}
+
+// Cores returns how many cores the task that ctx belongs to may keep busy.
+func Cores(ctx context.Context) int {
+	cores, _ := ctx.Value(coresKey{}).(int)
+	return max(cores, 1)
+}
+
+// Within calls do under the limits.
 func Within[T any](ctx context.Context, l Limits, do func(context.Context) (T, error)) (T, error) {
-	if l.Timeout == 0 {
+	if ctx = context.WithValue(ctx, coresKey{}, l.Cores); l.Timeout == 0 {
 		return do(ctx)
 	}
 	late := fmt.Errorf("it took longer than its timeout of %s; raise timeout beside the step's parameters", l.Timeout)

@@ -87,6 +87,9 @@ func (v View) ExpectedSheet(all []Expected) Sheet {
 		}
 		sheet.Rows = append(sheet.Rows, []string{e.Variant, e.Train, e.Test, e.Metric, e.Over, e.Source, fmt.Sprintf("%.3f ± %g", e.Expected, e.Tolerance), fixed(float64(e.Measured), 3), outcome})
 	}
+	if SimulatedNote(v.Record.Spec.Variants) != "" {
+		sheet.Notes = append(sheet.Notes, "To meet a published figure on simulated data reproduces nothing.")
+	}
 	if len(all) > most {
 		sheet.Notes = append(sheet.Notes, fmt.Sprintf("These are the first %d; \"sleepfold audit --format json\" has all.", most))
 	}

@@ -36,6 +36,8 @@ func (t table) method(over Unit) string {
 	return fmt.Sprintf("Mean ± SD over %s, each averaged over %d seeds", over, len(seeds))
 }
 
+var ownScales = map[string]string{spec.NormalizePerRecording: "mean and SD", spec.NormalizeRobust: "median and interquartile range"}
+
 const ownNote = "* Scored on its own training set."
 
 // caveats marks what the design lets a model know about its test data, and
@@ -49,10 +51,10 @@ func (t table) caveats(record *experiments.Record) []string {
 		notes = append(notes, ownNote)
 	}
 	variant := t.variant
-	if slices.ContainsFunc(t.fits, func(fit experiments.Fit) bool {
-		return record.Spec.Variants[fit.Variant].Normalize == spec.NormalizePerRecording
-	}) {
-		notes = append(notes, "Each recording, test ones too, is normalised by its own mean and SD.")
+	for _, fit := range t.fits {
+		if scale, ok := ownScales[record.Spec.Variants[fit.Variant].Normalize]; ok {
+			notes = appendNew(notes, "Each recording, test ones too, is normalised by its own "+scale+".")
+		}
 	}
 	if omitted := variant.Labels.Classes.Omitted(); len(omitted) > 0 {
 		notes = append(notes, fmt.Sprintf("Under %s, epochs scored %s are removed first, by their true stage.",
@@ -92,15 +94,18 @@ func (t table) losses(record *experiments.Record) []string {
 	notes = append(notes, record.DescribeSkipped()...)
 
 	var losses []experiments.Loss
-	used := 0
+	used, filtered := 0, 0
 	for _, covered := range t.coverage(record) {
-		used += covered.Used
+		used, filtered = used+covered.Used, filtered+covered.Filtered
 		for _, loss := range covered.Dropped {
 			losses = experiments.AddLoss(losses, loss)
 		}
 	}
 	slices.SortStableFunc(losses, func(a, b experiments.Loss) int { return cmp.Compare(b.Epochs, a.Epochs) })
 	notes = append(notes, fmt.Sprintf("Epochs: %d used", used))
+	if filtered > 0 {
+		notes = append(notes, fmt.Sprintf("        %d of them fail train_filter, so are tested but never trained on", filtered))
+	}
 	for _, loss := range losses {
 		notes = append(notes, fmt.Sprintf("        %d dropped, %s", loss.Epochs, loss.Reason))
 	}

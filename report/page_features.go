@@ -46,12 +46,12 @@ func (b *pageBuilder) features(ctx context.Context) error {
 		}
 		training := thin(b.Record.Folds[fit.Fold].Train, mostSampled)
 		samples, err := parallel.Map(ctx, training, func(recording int) (experiments.Samples, error) {
-			table, err := inputs.Features(ctx, v.Features, members[recording])
+			tables, err := inputs.Features(ctx, members[recording])
 			stages, stagesErr := inputs.Stages(ctx, recording)
 			if err := cmp.Or(err, stagesErr); err != nil {
 				return experiments.Samples{}, err
 			}
-			return experiments.Label(table, stages, v.Labels.Classes, v.Normalize == spec.NormalizePerRecording), nil
+			return experiments.Preparation{Steps: v.Features, Classes: v.Labels.Classes, Normalize: v.Normalize}.Label(tables, stages)
 		})
 		if err != nil {
 			return err
@@ -85,8 +85,8 @@ func newEpochSet(v spec.Variant, samples []experiments.Samples) epochSet {
 		kept += len(set.rows[k])
 	}
 	set.source = fmt.Sprintf("%d epochs of %s on the training side of the first fold", kept, plural(len(samples), "recording"))
-	if v.Normalize == spec.NormalizePerRecording {
-		set.source += ", as z-scores within each recording"
+	if v.ScalesEachRecording() {
+		set.source += ", scaled within each recording"
 	}
 	return set
 }

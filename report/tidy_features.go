@@ -21,6 +21,15 @@ type featureSet struct {
 	members map[int]experiments.Member
 }
 
+// table has every epoch for which any step has features.
+func (s featureSet) table(ctx context.Context, inputs experiments.Inputs, recording int) (*features.Table, error) {
+	tables, err := inputs.Features(ctx, s.members[recording])
+	if err != nil {
+		return nil, err
+	}
+	return experiments.JoinFeatures(s.variant.Features, tables, true), nil
+}
+
 // WriteFeatures writes a row for each epoch that has features, as the steps gave
 // them, once for each set of features. The swept keys that tell those apart come first.
 func (v View) WriteFeatures(ctx context.Context, w io.Writer, format Format) error {
@@ -51,7 +60,7 @@ func (v View) WriteFeatures(ctx context.Context, w io.Writer, format Format) err
 	}
 	for _, set := range sets {
 		for _, recording := range first(slices.Sorted(maps.Keys(set.members)), 1) {
-			table, err := inputs.Features(ctx, set.variant.Features, set.members[recording])
+			table, err := set.table(ctx, inputs, recording)
 			if err != nil {
 				return err
 			}
@@ -85,7 +94,7 @@ func (v View) WriteFeatures(ctx context.Context, w io.Writer, format Format) err
 			}
 		}
 		for _, i := range slices.Sorted(maps.Keys(set.members)) {
-			table, err := inputs.Features(ctx, set.variant.Features, set.members[i])
+			table, err := set.table(ctx, inputs, i)
 			stages, stagesErr := inputs.Stages(ctx, i)
 			if err := cmp.Or(err, stagesErr); err != nil {
 				return err

@@ -78,6 +78,10 @@ func (d *variantDecoder) decode(root *config.Node) (v Variant, err error) {
 	if v.Model, err = d.model.of(doc.Model, func(n *config.Node) (method.Choice, error) { return choose(learn.Learners, n, d.spec.Scripts) }); err != nil {
 		return v, err
 	}
+	treatment, err := doc.treatment(root, v.Model)
+	if v.Treatment = &treatment; err != nil {
+		return v, err
+	}
 	if v.Validation, err = decodeValidation(doc.Validation, v.Datasets); err != nil {
 		return v, err
 	}

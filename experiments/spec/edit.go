@@ -138,7 +138,7 @@ func spellOut(root *config.Node) *config.Node {
 			*value = wrap("step", field.Value)
 		case "validation":
 			*value = wrap("scheme", field.Value)
-		case "balance":
+		case "balance", "smooth":
 			*value = wrap("method", field.Value)
 		case "select":
 			*value = wrap("metric", field.Value)

@@ -41,17 +41,21 @@ type Spec struct {
 
 // document is the top level of a spec.
 type document struct {
-	Version    int          `json:"version"`
-	Name       string       `json:"name"`
-	Datasets   *config.Node `json:"datasets" required:"true" help:"a name for each dataset, with its path and its preset or patterns"`
-	Labels     *config.Node `json:"labels" required:"true" help:"the classes to tell apart, such as wake-sleep"`
-	Features   *config.Node `json:"features" required:"true" help:"the feature steps, such as [{step: heart-persistence}]"`
-	Normalize  string       `json:"normalize" oneof:"per-recording,training,none"`
-	Balance    *config.Node `json:"balance"`
-	Model      *config.Node `json:"model" required:"true" help:"the classifier, such as {step: linear-svm}"`
-	Validation *config.Node `json:"validation" required:"true" help:"how to split the subjects, such as {scheme: k-fold}"`
-	Seeds      *config.Node `json:"seeds"`
-	Final      bool         `json:"final"`
+	Version     int          `json:"version"`
+	Name        string       `json:"name"`
+	Datasets    *config.Node `json:"datasets" required:"true" help:"a name for each dataset, with its path and its preset or patterns"`
+	Labels      *config.Node `json:"labels" required:"true" help:"the classes to tell apart, such as wake-sleep"`
+	Features    *config.Node `json:"features" required:"true" help:"the feature steps, such as [{step: heart-persistence}]"`
+	Normalize   string       `json:"normalize" oneof:"per-recording,robust,training,none"`
+	Missing     string       `json:"missing" oneof:"drop,keep"`
+	Context     *config.Node `json:"context"`
+	TrainFilter *config.Node `json:"train_filter"`
+	Smooth      *config.Node `json:"smooth"`
+	Balance     *config.Node `json:"balance"`
+	Model       *config.Node `json:"model" required:"true" help:"the classifier, such as {step: linear-svm}"`
+	Validation  *config.Node `json:"validation" required:"true" help:"how to split the subjects, such as {scheme: k-fold}"`
+	Seeds       *config.Node `json:"seeds"`
+	Final       bool         `json:"final"`
 
 	// The grid reads these. They are here to be offered for a misspelt key.
 	Variants *config.Node `json:"variants"`
@@ -92,7 +96,7 @@ func Load(path string, overrides []string, getenv func(name string) string) (*Sp
 		}
 		for i, e := range s.Expect {
 			if grid.meets(e, values, root) {
-				s.Expect[i].Variants = append(e.Variants, len(s.Variants))
+				s.Expect[i].Variants = append(s.Expect[i].Variants, len(s.Variants))
 			}
 		}
 		variant.Values = values

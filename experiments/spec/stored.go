@@ -33,6 +33,9 @@ func (variants *Variants) UnmarshalJSON(data []byte) error {
 	if err := json.Unmarshal(data, (*[]Variant)(variants)); err != nil {
 		return err
 	}
+	if len(*variants) > 0 && (*variants)[0].Treatment == nil {
+		(*variants)[0].Treatment = new(Treatment)
+	}
 	for i := range *variants {
 		for _, field := range inherited(&(*variants)[i], &(*variants)[0]) {
 			if field.own.IsZero() {

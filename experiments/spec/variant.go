@@ -19,23 +19,31 @@ import (
 // Whose mean and SD turn a feature into a z-score.
 const (
 	NormalizePerRecording = "per-recording"
+	NormalizeRobust       = "robust" // the recording's median and interquartile range instead
 	NormalizeTraining     = "training"
 	NormalizeNone         = "none"
 )
 
 // Variant is one point of a sweep. Variants share their slices, so none may be changed.
 type Variant struct {
-	Values     []string        `json:"values,omitempty"` // of the swept keys
-	Datasets   []Dataset       `json:"datasets,omitzero"`
-	Labels     Labels          `json:"labels,omitzero"`
-	Features   []method.Choice `json:"features,omitzero"`
-	Normalize  string          `json:"normalize,omitzero"`
-	Balance    learn.Balance   `json:"balance,omitzero"`
-	Model      method.Choice   `json:"model,omitzero"`
-	Validation Validation      `json:"validation,omitzero"`
-	Seeds      []int64         `json:"seeds,omitzero"`
+	Values    []string        `json:"values,omitempty"` // of the swept keys
+	Datasets  []Dataset       `json:"datasets,omitzero"`
+	Labels    Labels          `json:"labels,omitzero"`
+	Features  []method.Choice `json:"features,omitzero"`
+	Normalize string          `json:"normalize,omitzero"`
+	Balance   learn.Balance   `json:"balance,omitzero"`
+	// Treatment is nil only where a stored variant has that of the first.
+	Treatment  *Treatment    `json:"treatment,omitzero"`
+	Model      method.Choice `json:"model,omitzero"`
+	Validation Validation    `json:"validation,omitzero"`
+	Seeds      []int64       `json:"seeds,omitzero"`
 
 	steps []*config.Node // beside Features
+}
+
+// ScalesEachRecording reports whether a recording's own features give its scale.
+func (v Variant) ScalesEachRecording() bool {
+	return v.Normalize == NormalizePerRecording || v.Normalize == NormalizeRobust
 }
 
 // Choices returns the feature steps and the model.

@@ -3,18 +3,25 @@ package builtin
 
 import (
 	"github.com/sleepfold/sleepfold/features"
+	"github.com/sleepfold/sleepfold/features/airflow"
 	commandstep "github.com/sleepfold/sleepfold/features/command"
 	"github.com/sleepfold/sleepfold/features/heart"
 	"github.com/sleepfold/sleepfold/learn"
+	"github.com/sleepfold/sleepfold/learn/boost"
 	commandmodel "github.com/sleepfold/sleepfold/learn/command"
 	"github.com/sleepfold/sleepfold/learn/svm"
 )
 
 func init() {
 	features.Steps.Register(heart.Persistence)
+	features.Steps.Register(heart.Variability)
+	features.Steps.Register(airflow.Persistence)
+	features.Steps.Register(airflow.Classic)
+	features.Steps.Register(airflow.Quality)
 	features.Steps.Register(commandstep.Step)
 	features.Detectors.Register(heart.Beats)
 
 	learn.Learners.Register(svm.Linear)
+	learn.Learners.Register(boost.Trees)
 	learn.Learners.Register(commandmodel.Model)
 }

@@ -42,7 +42,10 @@ func checkDefinition[T any](t *testing.T, registry *method.Registry[T], d method
 
 func TestEveryStepKeepsItsContract(t *testing.T) {
 	night := func() *datasets.Recording {
-		return &datasets.Recording{EpochLength: 30, Epochs: 12, Beats: simulate.Young.Night(1, 12).Beats}
+		night := simulate.Young.Night(1, 12)
+		return &datasets.Recording{EpochLength: 30, Epochs: 12, Beats: night.Beats, Signals: []datasets.Signal{
+			{Role: datasets.Airflow, Rate: 10, Samples: simulate.Young.Airflow(1, night.Stages, 10)},
+		}}
 	}
 	for _, d := range features.Steps.All() {
 		t.Run(d.Name, func(t *testing.T) {
@@ -57,7 +60,8 @@ func TestEveryStepKeepsItsContract(t *testing.T) {
 			if len(first.Epochs) == 0 || !reflect.DeepEqual(first, second) || !reflect.DeepEqual(recording, night()) {
 				t.Error("the step gives no row, is not deterministic, or changes its input")
 			}
-			if _, err := features.Extract(t.Context(), choice, &datasets.Recording{EpochLength: 30, Beats: []float64{1}}); err != nil {
+			empty := &datasets.Recording{EpochLength: 30, Beats: []float64{1}, Signals: []datasets.Signal{{Role: datasets.Airflow, Rate: 10}}}
+			if _, err := features.Extract(t.Context(), choice, empty); err != nil {
 				t.Errorf("a recording without epochs: %v", err)
 			}
 			if _, err := features.Extract(cancelled(t), choice, recording); !errors.Is(err, context.Canceled) {

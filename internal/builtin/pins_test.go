@@ -26,6 +26,14 @@ var pins = map[string]string{
 	"readers 1": "fbe6e7ccd5d642d0",
 	"readers 1, beats 1, heart-persistence 1":             "8fdf9ff898258e7d",
 	"readers 1, heart-persistence 1, fit 1, linear-svm 1": "f4933105dc1216e9",
+
+	"readers 1, airflow-classic 1":                                       "99b929b89fa8faa5",
+	"readers 1, airflow-persistence 1":                                   "1d18e5d18fa005b6",
+	"readers 1, airflow-quality 1":                                       "bd03dbfac78932d3",
+	"readers 1, beats 1, heart-variability 1":                            "0c0b8294b35f70cf",
+	"readers 1, heart-persistence 1, fit 1, boosted-trees 1":             "f051872b3b6120df",
+	"readers 1, heart-persistence 1, fit 1, boosted-trees 1, in context": "beb968199dea7586",
+	"readers 1, heart-persistence 1, fit 1, linear-svm 1, in context":    "3ddc0250133d2a93",
 }
 
 // pinnedLab replaces the simulated nights by ones made from whole numbers, on
@@ -55,6 +63,18 @@ func pinnedLab(t *testing.T) *fixture.Lab {
 		}
 		testenv.Write(t, lab.Path("cgmh/"+name+".csv"), table.String()+strings.Repeat("11,12,13,14,15,16,", 5))
 	}
+	for _, name := range []string{"1", "2"} {
+		flow := testfiles.Signal{Label: "Airflow"}
+		for len(flow.Digital) < 900*8 {
+			half, depth := 12+int(source.Uint64()%8), 1+int(source.Uint64()%4)
+			for i := range 2 * half {
+				flow.Digital = append(flow.Digital, (1-i/half*2)*depth*(i%half)*(half-i%half))
+			}
+		}
+		flow.Digital = flow.Digital[:900*8]
+		testenv.Write(t, lab.Path("flow/"+name+".edf"), testfiles.EDF{Records: 900, Signals: []testfiles.Signal{flow}}.Bytes())
+		testenv.Write(t, lab.Path("flow/"+name+".csv"), "onset,duration,stage\n0,300,W\n300,600,N2\n")
+	}
 	return lab
 }
 
@@ -76,6 +96,11 @@ func TestOutputsArePinnedToVersions(t *testing.T) {
 	}
 	readers := fmt.Sprint("readers ", datasets.Version)
 	for _, step := range slices.DeleteFunc(features.Steps.All(), isCommand) {
+		if step.New().Needs()[0][0] == datasets.Airflow {
+			record := lab.Run(t, "features="+step.Name, "validation=leave-one-subject-out", "seeds=1", `datasets={a: {path: flow, signals: "{subject}.edf", stages: "{subject}.csv"}}`)
+			check(fmt.Sprint(readers, ", ", step.Name, " ", step.Version), experiments.PhaseFeatures, record)
+			continue
+		}
 		record := lab.Run(t, "features="+step.Name, "validation=leave-one-subject-out", "seeds=1", `datasets={
 			a: {path: cgmh, preset: cgmh}, b: {path: slpdb, preset: slpdb}, c: {path: edf, signals: "{subject}.edf", stages: "{subject}.csv"}}`)
 		check(readers, experiments.PhaseStages, record)
@@ -87,5 +112,8 @@ func TestOutputsArePinnedToVersions(t *testing.T) {
 		name := fmt.Sprint(readers, ", heart-persistence ", record.Spec.Variants[0].Features[0].Version,
 			", fit ", experiments.FitVersion, ", ", model.Name, " ", model.Version)
 		check(name, experiments.PhaseFits, record)
+		record = lab.Run(t, "datasets={d: {preset: slpdb, path: slpdb}}", "validation=leave-one-subject-out", "model="+model.Name, "normalize=robust", "smooth=hmm",
+			"context={neighbours: [1], means: [3], sds: [3], past: [2], future: [2], time: true, unscaled: true}", "train_filter={sublevel_h0_lifespan_mean: {min: 1}}")
+		check(name+", in context", experiments.PhaseFits, record)
 	}
 }

@@ -65,7 +65,7 @@ func SVG(f figure.Figure, mark string) []byte {
 	svg := vgsvg.New(width, total)
 	canvas := draw.New(svg)
 	canvas.SetColor(paper)
-	canvas.Fill(canvas.Rectangle.Path())
+	canvas.Fill(canvas.Path())
 	if mark != "" {
 		canvas.FillText(labelStyle, vg.Point{X: gap, Y: total - lineHeight}, fit(mark, labelStyle, width-2*gap))
 	}

@@ -10,7 +10,7 @@ import (
 
 // RowWriter streams a table of any length as compressed Parquet.
 type RowWriter struct {
-	writer  *parquet.Writer
+	writer  *parquet.GenericWriter[any] // of rows, whose schema is known only now
 	columns []Column
 	row     parquet.Row
 }
@@ -21,7 +21,7 @@ func NewRowWriter(w io.Writer, columns []Column) (*RowWriter, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &RowWriter{writer: parquet.NewWriter(w, schema, parquet.Compression(&parquet.Snappy), parquet.MaxRowsPerRowGroup(250_000)), columns: columns}, nil
+	return &RowWriter{writer: parquet.NewGenericWriter[any](w, schema, parquet.Compression(&parquet.Snappy), parquet.MaxRowsPerRowGroup(250_000)), columns: columns}, nil
 }
 
 // Write adds a row, given as it would stand in CSV. An empty number is null.

@@ -45,6 +45,9 @@ func (l *learner) Scripts(isFile func(string) bool) ([]string, error) {
 	return l.ScriptsOf(isFile, []string{trainFile, testFile, predictionsFile, modelDir}, l.FitCommand, l.PredictCommand)
 }
 
+// AcceptsMissing implements [learn.Tolerant]. The spec's author knows whether the program does.
+func (*learner) AcceptsMissing() {}
+
 type request struct {
 	Classes  []string                 `json:"classes"`
 	Features []string                 `json:"features"`

@@ -1,12 +1,6 @@
 package svm
 
-import (
-	"cmp"
-	"math"
-	"slices"
-
-	"github.com/sleepfold/sleepfold/figure"
-)
+import "github.com/sleepfold/sleepfold/figure"
 
 // Illustrate shows each plane's largest weights.
 func (m *model) Illustrate(classes, columns []string) []figure.Figure {
@@ -16,20 +10,7 @@ func (m *model) Illustrate(classes, columns []string) []figure.Figure {
 		Caption: "Of the first seed and fold. A positive weight speaks for the first class. Features that are correlated share their weight in no fixed way.",
 	}
 	for _, p := range m.Planes {
-		order := make([]int, min(len(p.Weights), len(columns)))
-		for i := range order {
-			order[i] = i
-		}
-		slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(math.Abs(p.Weights[b]), math.Abs(p.Weights[a])) })
-		order = order[:min(len(order), shown)]
-		panel := figure.Panel{Title: classes[p.Positive] + " against " + classes[p.Negative], X: figure.Axis{Label: "weight"}}
-		weights := figure.Series{Mark: figure.Points}
-		for row, j := range order {
-			panel.Y.Names = append(panel.Y.Names, columns[j])
-			weights.X, weights.Y = append(weights.X, p.Weights[j]), append(weights.Y, float64(row))
-		}
-		panel.Series = []figure.Series{{Mark: figure.Guide, X: []float64{0, 0}, Y: []float64{-0.5, float64(len(order)) - 0.5}}, weights}
-		f.Panels = append(f.Panels, panel)
+		f.Panels = append(f.Panels, figure.Ranking(classes[p.Positive]+" against "+classes[p.Negative], "weight", columns, p.Weights, shown))
 	}
 	return []figure.Figure{f}
 }

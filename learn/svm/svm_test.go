@@ -147,7 +147,7 @@ func realWakeSleep(t testing.TB, nights int) []learn.Labelled {
 			}
 		}
 		data := labelled(len(table.Columns), table.Values, classes)
-		learn.FitScaler(data.Width, data.Series).Apply(data.Series)
+		data.Series = learn.FitScaler(data.Width, data.Series).Scaled(data.Series)
 		recordings = append(recordings, data)
 	}
 	learn.Balance{Method: learn.BalanceUndersample, Ratio: 1}.Apply(2, recordings, rand.New(rand.NewPCG(1, 1)))

@@ -1,0 +1,87 @@
+package boost
+
+import (
+	"math"
+	"slices"
+
+	"github.com/sleepfold/sleepfold/learn"
+)
+
+const (
+	missingBin = 255
+	// mostSampled rows are enough to place the bins' edges.
+	mostSampled = 16_000
+)
+
+// binned is the training rows that have a weight, with each value as its bin.
+type binned struct {
+	columns [][]uint8
+	// edges[j][b] is the least value of the feature j that lies beyond the bin b.
+	edges   [][]float64
+	classes []int
+	weights []float64
+}
+
+func newBinned(recordings []learn.Labelled, bins int, crew *crew) *binned {
+	width := recordings[0].Width
+	data := &binned{columns: make([][]uint8, width), edges: make([][]float64, width)}
+	var rows [][]float64
+	for _, recording := range recordings {
+		for i, weight := range recording.Weights {
+			if weight > 0 {
+				rows, data.classes, data.weights = append(rows, recording.Row(i)), append(data.classes, recording.Classes[i]), append(data.weights, weight)
+			}
+		}
+	}
+	const line = 8 // features that share a line of the processor's cache
+	crew.each((width+line-1)/line, func(group int) {
+		from, to := group*line, min((group+1)*line, width)
+		var sample []float64
+		for j := from; j < to; j++ {
+			sample = sample[:0]
+			for i := 0; i < len(rows); i += 1 + len(rows)/mostSampled {
+				if !math.IsNaN(rows[i][j]) {
+					sample = append(sample, rows[i][j])
+				}
+			}
+			data.edges[j], data.columns[j] = placeEdges(sample, bins), make([]uint8, len(rows))
+		}
+		for i, row := range rows {
+			for j := from; j < to; j++ {
+				data.columns[j][i] = binOf(data.edges[j], row[j])
+			}
+		}
+	})
+	return data
+}
+
+// placeEdges gives each value a bin if there are enough, and otherwise each bin an equal share.
+func placeEdges(sample []float64, bins int) (edges []float64) {
+	slices.Sort(sample)
+	distinct := slices.Compact(slices.Clone(sample))
+	if len(distinct) <= bins {
+		return distinct[min(1, len(distinct)):]
+	}
+	for b := 1; b < bins; b++ {
+		if edge := sample[b*len(sample)/bins]; edge > sample[0] {
+			edges = append(edges, edge)
+		}
+	}
+	return slices.Compact(edges)
+}
+
+// binOf searches without a branch that depends on the value, which could not be foreseen.
+func binOf(edges []float64, v float64) uint8 {
+	if math.IsNaN(v) {
+		return missingBin
+	}
+	below := 0
+	for n := len(edges); n > 0; n /= 2 {
+		beyond := 0
+		if edges[below+n/2] <= v {
+			beyond = 1
+		}
+		below += beyond * (n - n/2)
+	}
+	return uint8(below)
+}

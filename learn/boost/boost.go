@@ -1,0 +1,140 @@
+// Package boost is gradient-boosted trees, with the objective of Chen and
+// Guestrin's XGBoost: a second-order step on the softmax loss for each class.
+package boost
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"math/rand/v2"
+
+	"github.com/sleepfold/sleepfold/learn"
+	"github.com/sleepfold/sleepfold/method"
+)
+
+// Trees has XGBoost's defaults.
+var Trees = method.Definition[learn.Learner]{
+	Name:    "boosted-trees",
+	Version: 1,
+	Summary: "Gradient-boosted trees on histograms, with second-order steps on the softmax loss.",
+	New: func() learn.Learner {
+		return &booster{Rounds: 100, Rate: 0.3, Depth: 6, Rows: 1, Columns: 1, Lambda: 1, MinChild: 1, Bins: missingBin}
+	},
+}
+
+type booster struct {
+	Rounds   int     `json:"rounds" min:"1" max:"100000" help:"trees for each class"`
+	Rate     float64 `json:"rate" above:"0" max:"1" help:"learning rate, by which each tree is shrunk"`
+	Depth    int     `json:"depth" min:"1" max:"12" help:"most splits from a tree's root to a leaf"`
+	Rows     float64 `json:"rows" above:"0" max:"1" help:"share of the epochs that each tree draws"`
+	Columns  float64 `json:"columns" above:"0" max:"1" help:"share of the features that each tree draws"`
+	Lambda   float64 `json:"lambda" min:"0" help:"L2 penalty on a leaf's value"`
+	MinChild float64 `json:"min_child" min:"0" help:"least sum of second derivatives in a leaf"`
+	MinGain  float64 `json:"min_gain" min:"0" help:"least gain of a split"`
+	Bins     int     `json:"bins" min:"2" max:"255" help:"most values of a feature that are told apart"`
+}
+
+type model struct {
+	Width int      `json:"width"`
+	Trees [][]tree `json:"trees"` // by class
+	// Gain and Splits add up, by feature, over all splits on it.
+	Gain   []float64 `json:"gain"`
+	Splits []int     `json:"splits"`
+}
+
+// tree lists its nodes with the root first.
+type tree []node
+
+// node is a leaf with a value if Left is 0. Otherwise a feature below Value goes
+// to the node Left, and any other to the one after it.
+type node struct {
+	Feature     int     `json:"f,omitempty"`
+	Value       float64 `json:"v"`
+	Left        int     `json:"l,omitempty"`
+	MissingLeft bool    `json:"m,omitempty"`
+}
+
+func (*booster) NewModel() learn.Model { return new(model) }
+
+// AcceptsMissing implements [learn.Tolerant]. Each split learns where a missing value goes.
+func (*booster) AcceptsMissing() {}
+
+// Fit gives the same bits on any number of cores, since each sum is taken by
+// one of them, in the order of the rows.
+func (b *booster) Fit(ctx context.Context, training learn.Training) (learn.Model, error) {
+	crew := newCrew(method.Cores(ctx))
+	data := newBinned(training.Recordings, b.Bins, crew)
+	m := &model{Width: len(data.columns), Trees: make([][]tree, training.Classes), Gain: make([]float64, len(data.columns)), Splits: make([]int, len(data.columns))}
+	growers := make([]*grower, training.Classes)
+	for k := range growers {
+		growers[k] = newGrower(b, data, crew, rand.New(rand.NewPCG(training.Random.Uint64(), training.Random.Uint64())))
+	}
+	for range b.Rounds {
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
+		setGradients(growers, data, crew)
+		crew.each(len(growers), func(k int) { m.Trees[k] = append(m.Trees[k], growers[k].grow()) })
+	}
+	for _, g := range growers {
+		for j := range m.Gain {
+			m.Gain[j], m.Splits[j] = m.Gain[j]+g.gain[j], m.Splits[j]+g.splits[j]
+		}
+	}
+	return m, nil
+}
+
+func setGradients(growers []*grower, data *binned, crew *crew) {
+	const chunk = 8192
+	crew.each((len(data.classes)+chunk-1)/chunk, func(c int) {
+		odds := make([]float64, len(growers))
+		for i := c * chunk; i < min((c+1)*chunk, len(data.classes)); i++ {
+			var total float64
+			for k, g := range growers {
+				// Against the true class, whose odds then need no exponential.
+				if odds[k] = 1; k != data.classes[i] {
+					odds[k] = math.Exp(min(g.margins[i]-growers[data.classes[i]].margins[i], 500))
+				}
+				total += odds[k]
+			}
+			for k, g := range growers {
+				p := odds[k] / total
+				slope := p
+				if k == data.classes[i] {
+					slope--
+				}
+				g.gradients[i] = pair{slope * data.weights[i], max(2*p*(1-p)*data.weights[i], 1e-16)}
+			}
+		}
+	})
+}
+
+// Predict gives each class's log probability as its score.
+func (m *model) Predict(ctx context.Context, recording learn.Series) (learn.Prediction, error) {
+	if m.Width != recording.Width {
+		return learn.Prediction{}, fmt.Errorf("the model has %d features and the recording %d", m.Width, recording.Width)
+	}
+	scores := make([][]float64, len(m.Trees))
+	for k, trees := range m.Trees {
+		scores[k] = make([]float64, len(recording.Epochs))
+		for i := range scores[k] {
+			row := recording.Row(i)
+			for _, t := range trees {
+				scores[k][i] += t.value(row)
+			}
+		}
+	}
+	return learn.FromLogOdds(scores), ctx.Err()
+}
+
+func (t tree) value(row []float64) float64 {
+	n := &t[0]
+	for n.Left > 0 {
+		next := n.Left + 1
+		if v := row[n.Feature]; v < n.Value || n.MissingLeft && math.IsNaN(v) {
+			next--
+		}
+		n = &t[next]
+	}
+	return n.Value
+}
