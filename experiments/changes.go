@@ -106,13 +106,7 @@ func (s *settings) addVariant(v, previous spec.Variant) {
 		s.addChoice("features", step)
 	}
 	s.add("normalize", v.Normalize)
-	if encoded, err := json.Marshal(v.Treatment); err == nil && !reflect.DeepEqual(v.Treatment, previous.Treatment) {
-		var sections map[string]json.RawMessage
-		_ = json.Unmarshal(encoded, &sections) // it was just marshalled
-		for _, name := range slices.Sorted(maps.Keys(sections)) {
-			s.addKeys(name, sections[name])
-		}
-	}
+	s.addTreatment(v.Treatment)
 	s.add("balance", v.Balance.Method)
 	if v.Balance.Ratio != 0 {
 		s.add("balance.ratio", fmt.Sprint(v.Balance.Ratio))
@@ -185,4 +179,24 @@ func abridge(values []string) string {
 		return fmt.Sprintf("%s and %d more", strings.Join(values[:maxShown], ", "), len(values)-maxShown)
 	}
 	return strings.Join(values, ", ")
+}
+
+func (s *settings) addTreatment(t *spec.Treatment) {
+	if t.KeepMissing {
+		s.add("missing", "keep")
+	} else {
+		s.add("missing", "drop")
+	}
+	for _, bound := range t.TrainFilter {
+		s.add("train_filter", bound.String())
+	}
+	// Neither holds anything that JSON cannot.
+	if t.Context != nil {
+		encoded, _ := json.Marshal(t.Context)
+		s.addKeys("context", encoded)
+	}
+	if t.Smooth != nil {
+		encoded, _ := json.Marshal(t.Smooth)
+		s.addKeys("smooth", encoded)
+	}
 }
