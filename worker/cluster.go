@@ -38,7 +38,17 @@ type Cluster struct {
 var ErrUnreachable = errors.New("no Temporal server answers")
 
 // Dial connects, and checks that the server lets this client use the namespace.
+// It waits for a server that is starting, which listens before it serves.
 func Dial(ctx context.Context, c Connection) (*Cluster, error) {
+	for deadline := time.Now().Add(time.Minute); ; time.Sleep(50 * time.Millisecond) {
+		cluster, err := c.dial(ctx)
+		if err == nil || !strings.Contains(err.Error(), "not healthy yet") || ctx.Err() != nil || time.Now().After(deadline) {
+			return cluster, err
+		}
+	}
+}
+
+func (c Connection) dial(ctx context.Context) (*Cluster, error) {
 	c.Namespace = cmp.Or(c.Namespace, client.DefaultNamespace)
 	options := client.Options{
 		HostPort: c.Address, Namespace: c.Namespace, Logger: log.NewStructuredLogger(slog.New(slog.DiscardHandler)),
