@@ -99,9 +99,7 @@ func (b *batch) claim(ctx context.Context, task experiments.Task, need experimen
 	if lack == nil || !b.Shared {
 		return lack
 	}
-	b.observe(Event{Phase: task.Phase(), Task: task.Title, Outcome: Declined, Err: lack})
-	notice := experiments.Notice{Worker: b.Worker.Name, Cause: "a task was left to other workers: " + lack.Error()}
-	if err := b.attempt.Post(ctx, experiments.SetbackID(lack.Error()), notice); err != nil {
+	if err := b.decline(ctx, task, experiments.SetbackID(lack.Error()), lack); err != nil {
 		return err
 	}
 	topic := b.Attempt.String() + lack.Error()
@@ -145,9 +143,13 @@ func (b *batch) passOn(ctx context.Context, task experiments.Task, cause error) 
 		} else if tried {
 			continue
 		}
-		b.observe(Event{Phase: task.Phase(), Task: task.Title, Outcome: Declined, Err: cause})
-		notice := experiments.Notice{Worker: b.Worker.Name, Cause: "a task was left to other workers: " + cause.Error()}
-		return cmp.Or(b.attempt.Post(ctx, id(b.Worker.Name), notice), sleep(ctx, b.Silence/30), errHandBack)
+		return cmp.Or(b.decline(ctx, task, id(b.Worker.Name), cause), sleep(ctx, b.Silence/30), errHandBack)
 	}
 	return nil
+}
+
+// decline tells the log and the user why a task is left to other workers.
+func (b *batch) decline(ctx context.Context, task experiments.Task, id experiments.NoticeID, cause error) error {
+	b.observe(Event{Phase: task.Phase(), Task: task.Title, Outcome: Declined, Err: cause})
+	return b.attempt.Post(ctx, id, experiments.Notice{Worker: b.Worker.Name, Cause: "a task was left to other workers: " + cause.Error()})
 }

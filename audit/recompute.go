@@ -183,7 +183,7 @@ func (a *auditor) repair(ctx context.Context, check *Check) error {
 	})
 	obstacles := Check{Verdict: Identical}
 	err := a.replay(ctx, &obstacles, tasks, func(scratch *store.Store, task, again experiments.Result) error {
-		for _, output := range append(slices.Clip(task.Outputs), store.Output{Name: "log", Digest: task.Log}) {
+		for _, output := range task.Stored() {
 			if !a.damaged[output.Digest] {
 				continue
 			}

@@ -65,28 +65,26 @@ type Object struct {
 	Digest store.Digest
 	// Owner says what it is to the first task or step that names it.
 	Owner string
-	// Task is that task, or -1 for a script.
-	Task int
 }
 
 // Objects returns the objects that the record names, each once.
 func (r *Record) Objects() (objects []Object) {
 	seen := map[store.Digest]bool{{}: true}
-	add := func(digest store.Digest, task int, owner func() string) {
+	add := func(digest store.Digest, owner func() string) {
 		if !seen[digest] {
-			seen[digest], objects = true, append(objects, Object{digest, owner(), task})
+			seen[digest], objects = true, append(objects, Object{digest, owner()})
 		}
 	}
 	for _, i := range r.TasksInOrder() {
 		task := r.Tasks[i]
-		for _, output := range append(slices.Clip(task.Outputs), store.Output{Name: "log", Digest: task.Log}) {
-			add(output.Digest, i, func() string { return output.Name + " of " + task.Name() })
+		for _, output := range task.Stored() {
+			add(output.Digest, func() string { return output.Name + " of " + task.Name() })
 		}
 	}
 	for _, variant := range r.Spec.Variants {
 		for _, choice := range variant.Choices() {
 			for _, script := range choice.Scripts {
-				add(script.SHA256, -1, func() string { return "the script " + script.Name })
+				add(script.SHA256, func() string { return "the script " + script.Name })
 			}
 		}
 	}
@@ -103,6 +101,11 @@ func (r *Record) TasksInOrder() (order []int) {
 		}
 	}
 	return order
+}
+
+// Stored returns the task's outputs and its log, whose digest is zero if it has none.
+func (r Result) Stored() store.Outputs {
+	return append(slices.Clip(r.Outputs), store.Output{Name: "log", Digest: r.Log})
 }
 
 // Name names a task where its phase is not known from the context.

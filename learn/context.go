@@ -60,7 +60,7 @@ func (c Context) Growth() int { return 2 + len(c.views()) }
 // recording has the given number of epochs. Unless missing values are kept, the
 // nearest epoch stands in for a neighbour that is not there.
 func (c Context) Add(scaled, unscaled Series, columns []string, epochs int, keepMissing bool) (Series, []string, error) {
-	chosen, err := Match(columns, c.Features)
+	chosen, err := matching(columns, c.Features)
 	if err != nil {
 		return Series{}, nil, fmt.Errorf("in context: %w", err)
 	}
@@ -101,8 +101,8 @@ func (c Context) Add(scaled, unscaled Series, columns []string, epochs int, keep
 	return wide, names, nil
 }
 
-// Match returns the columns that some patterns name, or all if there is none.
-func Match(columns, patterns []string) (chosen []int, err error) {
+// matching returns the columns that some patterns name, or all if there is none.
+func matching(columns, patterns []string) (chosen []int, err error) {
 	used := make([]bool, len(patterns))
 	for j, column := range columns {
 		wanted := len(patterns) == 0

@@ -171,13 +171,13 @@ func (b *pageBuilder) summary(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	sheet := tables.Sheets[0]
-	sheet.Notes = slices.DeleteFunc(tables.AllNotes(), func(note string) bool { return slices.Contains(b.Warnings(), note) })
+	sheet, warnings := tables.Sheets[0], b.Warnings()
+	sheet.Notes = slices.DeleteFunc(tables.AllNotes(), func(note string) bool { return slices.Contains(warnings, note) })
 	b.tabulated(sheet)
 	expected, err := b.Expectations(ctx)
 	if len(expected) > 0 {
 		sheet := b.ExpectedSheet(expected)
-		sheet.Notes = sheet.Notes[len(b.Warnings()):]
+		sheet.Notes = sheet.Notes[len(warnings):]
 		b.tabulated(sheet)
 	}
 	return err

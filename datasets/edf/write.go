@@ -42,8 +42,7 @@ func (e Epochs) Encode() []byte {
 
 	var file []byte
 	put := func(width int, text string) {
-		ascii := strings.Map(func(r rune) rune { return map[bool]rune{true: r, false: '_'}[r >= ' ' && r <= '~'] }, text)
-		file = fmt.Appendf(file, "%-*.*s", width, width, ascii)
+		file = fmt.Appendf(file, "%-*.*s", width, width, strings.Map(headerRune, text))
 	}
 	signals := len(e.Traces) + 1
 	widths := []int{8, 80, 80, 8, 8, 8, 44, 8, 8, 4}
@@ -76,6 +75,14 @@ func (e Epochs) Encode() []byte {
 		file = append(append(file, note...), make([]byte, noteBytes-len(note))...)
 	}
 	return file
+}
+
+// headerRune keeps to the printable ASCII that a header may hold.
+func headerRune(r rune) rune {
+	if r < ' ' || r > '~' {
+		return '_'
+	}
+	return r
 }
 
 // bound is a round number well above every value's size.

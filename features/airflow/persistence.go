@@ -137,19 +137,15 @@ func (p *persistence) Illustrate(_ context.Context, recording *datasets.Recordin
 	if err != nil {
 		return nil, err
 	}
-	shown := figure.Figure{
-		Title: "Airflow and its persistence diagrams", Across: 3,
-		Caption: "The window of one epoch of each class, the diagram of its sub-level sets, and the Vietoris–Rips diagrams of its lag map. " +
-			"Even breathing traces one loop, which is the point far above the diagonal in H1.",
-	}
+	shown := diagram.Figure("Airflow", "Even breathing traces one loop, which is the point far above the diagonal in H1.")
 	for _, example := range examples {
 		if example.Epoch >= f.epochs || f.obstacle(example.Epoch, p.Window) != "" {
 			continue
 		}
 		var d diagrams
 		p.compute(&d, f, example.Epoch)
-		shown.Panels = append(shown.Panels, diagram.Window(example, f.span(f.samples, flowRate, example.Epoch, p.Window), flowRate, "usual amplitudes"),
-			diagram.Panel("sub-level sets", d.flow), diagram.Panel("Vietoris–Rips", d.h0, d.h1))
+		window := f.span(f.samples, flowRate, example.Epoch, p.Window)
+		shown.Panels = append(shown.Panels, diagram.Row(example, window, flowRate, "usual amplitudes", d.flow, d.h0, d.h1)...)
 	}
 	return []figure.Figure{shown}, nil
 }

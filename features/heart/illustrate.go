@@ -17,11 +17,7 @@ func (p *persistence) Illustrate(ctx context.Context, recording *datasets.Record
 	if err != nil {
 		return nil, err
 	}
-	f := figure.Figure{
-		Title: "Heart rate and its persistence diagrams", Across: 3,
-		Caption: "The window of one epoch of each class, the diagram of its sub-level sets, and the Vietoris–Rips diagrams of its lag map. " +
-			"A point far above the diagonal is a feature that lasts.",
-	}
+	f := diagram.Figure("Heart rate", "A point far above the diagonal is a feature that lasts.")
 	for _, example := range examples {
 		end, length := (example.Epoch+1)*series.perEpoch, p.Window*series.perEpoch
 		if end < length || end > len(series.samples) || slices.ContainsFunc(series.samples[end-length:end], math.IsNaN) {
@@ -29,8 +25,7 @@ func (p *persistence) Illustrate(ctx context.Context, recording *datasets.Record
 		}
 		window := series.samples[end-length : end]
 		sublevel, h0, h1 := p.diagrams(new(workspace), window)
-		f.Panels = append(f.Panels, diagram.Window(example, window, p.Rate, "beats a minute"),
-			diagram.Panel("sub-level sets", sublevel), diagram.Panel("Vietoris–Rips", h0, h1))
+		f.Panels = append(f.Panels, diagram.Row(example, window, p.Rate, "beats a minute", sublevel, h0, h1)...)
 	}
 	return []figure.Figure{f}, nil
 }

@@ -3,6 +3,7 @@
 package blob
 
 import (
+	"bytes"
 	"context"
 	"errors"
 	"io"
@@ -79,4 +80,11 @@ func visible(name string, depth int) bool {
 func sortByName(files []Info) []Info {
 	slices.SortFunc(files, func(a, b Info) int { return strings.Compare(a.Name, b.Name) })
 	return files
+}
+
+// readByCopy is [Bucket.Read] for a bucket that has no faster way.
+func readByCopy(ctx context.Context, b Bucket, name string) ([]byte, error) {
+	var data bytes.Buffer
+	_, err := b.Copy(ctx, &data, name)
+	return data.Bytes(), err
 }

@@ -1,7 +1,6 @@
 package blob
 
 import (
-	"bytes"
 	"cmp"
 	"context"
 	"errors"
@@ -14,9 +13,7 @@ import (
 )
 
 func (b *s3Bucket) Read(ctx context.Context, name string) ([]byte, error) {
-	var data bytes.Buffer
-	_, err := b.Copy(ctx, &data, name)
-	return data.Bytes(), err
+	return readByCopy(ctx, b, name)
 }
 
 // Copy resumes a download that breaks off, as long as attempts make progress.

@@ -2,7 +2,6 @@ package blob
 
 import (
 	"archive/zip"
-	"bytes"
 	"context"
 	"errors"
 	"fmt"
@@ -85,9 +84,7 @@ func (z *Zip) Copy(ctx context.Context, w io.Writer, name string) (Info, error) 
 
 // Read implements [Bucket].
 func (z *Zip) Read(ctx context.Context, name string) ([]byte, error) {
-	var data bytes.Buffer
-	_, err := z.Copy(ctx, &data, name)
-	return data.Bytes(), err
+	return readByCopy(ctx, z, name)
 }
 
 // List implements [Bucket].

@@ -10,8 +10,21 @@ import (
 	"github.com/sleepfold/sleepfold/topology"
 )
 
-// Window shows the samples that an example's features come from.
-func Window(example features.Example, samples []float64, rate float64, unit string) figure.Panel {
+// Figure returns a figure of a signal without its rows. The remark ends its caption.
+func Figure(signal, remark string) figure.Figure {
+	return figure.Figure{
+		Title: signal + " and its persistence diagrams", Across: 3,
+		Caption: "The window of one epoch of each class, the diagram of its sub-level sets, and the Vietoris–Rips diagrams of its lag map. " + remark,
+	}
+}
+
+// Row returns the panels of one example in a [Figure].
+func Row(example features.Example, window []float64, rate float64, unit string, sublevel, h0, h1 topology.Diagram) []figure.Panel {
+	return []figure.Panel{windowPanel(example, window, rate, unit), diagramPanel("sub-level sets", sublevel), diagramPanel("Vietoris–Rips", h0, h1)}
+}
+
+// windowPanel shows the samples that an example's features come from.
+func windowPanel(example features.Example, samples []float64, rate float64, unit string) figure.Panel {
 	window := figure.Series{Y: samples}
 	for i := range samples {
 		window.X = append(window.X, float64(i)/rate)
@@ -22,8 +35,8 @@ func Window(example features.Example, samples []float64, rate float64, unit stri
 	}
 }
 
-// Panel shows the diagrams of dimension 0, 1 and so on.
-func Panel(title string, diagrams ...topology.Diagram) figure.Panel {
+// diagramPanel shows the diagrams of dimension 0, 1 and so on.
+func diagramPanel(title string, diagrams ...topology.Diagram) figure.Panel {
 	panel := figure.Panel{Title: title, X: figure.Axis{Label: "birth"}, Y: figure.Axis{Label: "death"}}
 	low, high := math.Inf(1), math.Inf(-1)
 	for dimension, diagram := range diagrams {
