@@ -29,6 +29,7 @@ linters:
           deny:
             - {pkg: gonum.org, desc: the command line does no numerics}
             - {pkg: github.com/sleepfold/sleepfold/chaos, desc: the command line does no numerics}
+            - {pkg: github.com/sleepfold/sleepfold/diffusion, desc: the command line does no numerics}
             - {pkg: github.com/sleepfold/sleepfold/dsp, desc: the command line does no numerics}
             - {pkg: github.com/sleepfold/sleepfold/stats, desc: the command line does no numerics}
             - {pkg: github.com/sleepfold/sleepfold/topology, desc: the command line does no numerics}
@@ -121,9 +122,12 @@ linters:
           allow:
             - github.com/sleepfold/sleepfold/datasets$
             - github.com/sleepfold/sleepfold/chaos
+            - github.com/sleepfold/sleepfold/diffusion
             - github.com/sleepfold/sleepfold/dsp
             - github.com/sleepfold/sleepfold/features
             - github.com/sleepfold/sleepfold/figure
+            - github.com/sleepfold/sleepfold/internal/matrix
+            - github.com/sleepfold/sleepfold/internal/parallel
             - github.com/sleepfold/sleepfold/internal/limits
             - github.com/sleepfold/sleepfold/internal/program
             - github.com/sleepfold/sleepfold/learn
@@ -151,6 +155,11 @@ linters:
           list-mode: lax
           deny: *module
           allow: [github.com/sleepfold/sleepfold/internal]
+        diffusion:
+          files: ["${config-path}/diffusion/**", "!$test"]
+          list-mode: lax
+          deny: *module
+          allow: [github.com/sleepfold/sleepfold/internal/matrix, github.com/sleepfold/sleepfold/internal/parallel]
         libraries:
           files: ["${config-path}/chaos/**", "${config-path}/figure/**", "${config-path}/dsp/**", "${config-path}/stats/**", "${config-path}/topology/**", "!$test"]
           deny: *module

@@ -76,6 +76,8 @@ func (b *batch) demand(ctx context.Context, task experiments.Task) (declared met
 			input += method.Bytes(max(file.Size, file.Unpacked))
 		}
 		declared, err = declaredNeed(features.Steps, task.Features.Step, input)
+	case task.Embedding != nil:
+		declared = task.Embedding.Embedder.Limits.Or(method.Limits{Memory: task.Embedding.Memory})
 	case task.Fit != nil:
 		if input, err = b.inputs.size(ctx, *task.Fit); err == nil {
 			declared, err = declaredNeed(learn.Learners, task.Fit.Model, input)

@@ -152,6 +152,8 @@ func (b *batch) compute(ctx context.Context, task experiments.Task) (r result, e
 	switch {
 	case task.Features != nil:
 		r.outputs, err = b.extract(ctx, *task.Features)
+	case task.Embedding != nil:
+		r.outputs, err = method.Within(ctx, b.capped(task.Embedding.Embedder.Limits), func(ctx context.Context) ([]output, error) { return embed(ctx, b.inputs, *task.Embedding) })
 	case task.Fit != nil:
 		r.outputs, err = method.Within(ctx, b.capped(task.Fit.Model.Limits), func(ctx context.Context) ([]output, error) { return fit(ctx, b.inputs, *task.Fit) })
 	default:

@@ -20,8 +20,10 @@ type inputs struct {
 	entries map[store.Key]store.Entry
 	splits  map[store.Digest]storedSplit
 
-	reading experiments.Preparation
-	samples map[string]experiments.Samples // by the keys of their stages and features
+	reading   experiments.Preparation
+	embedded  store.Key
+	embedding experiments.Embedding
+	prepared  map[string]experiments.Samples // by the keys of their stages and features
 }
 
 type storedSplit struct {
@@ -40,6 +42,14 @@ type missingInput struct {
 }
 
 func (e missingInput) Unwrap() error { return e.error }
+
+func (in *inputs) entry(ctx context.Context, phase experiments.Phase, key store.Key) (store.Entry, error) {
+	entry, err := in.store.Entry(ctx, key)
+	if errors.Is(err, store.ErrMiss) {
+		err = missingInput{err, experiments.FailureID(phase, key)}
+	}
+	return entry, err
+}
 
 // split returns a split, and looks up all the entries that it names.
 func (in *inputs) split(ctx context.Context, digest store.Digest) (split storedSplit, err error) {
@@ -65,11 +75,7 @@ func (in *inputs) split(ctx context.Context, digest store.Digest) (split storedS
 	}
 	wanted = slices.DeleteFunc(wanted, func(w input) bool { _, known := in.entries[w.key]; return known })
 	entries, err := parallel.MapWaiting(ctx, wanted, func(w input) (store.Entry, error) {
-		entry, err := in.store.Entry(ctx, w.key)
-		if errors.Is(err, store.ErrMiss) {
-			err = missingInput{err, experiments.FailureID(w.phase, w.key)}
-		}
-		return entry, err
+		return in.entry(ctx, w.phase, w.key)
 	})
 	if err != nil {
 		return split, err
@@ -97,29 +103,54 @@ func (in *inputs) size(ctx context.Context, task experiments.FitTask) (size meth
 	return size, err
 }
 
-// load joins a recording's stages and features. The caller must not change the result.
-func (in *inputs) load(ctx context.Context, how experiments.Preparation, member experiments.Member) (experiments.Samples, error) {
-	if !reflect.DeepEqual(how, in.reading) {
-		in.reading, in.samples = how, map[string]experiments.Samples{}
+func (in *inputs) material(ctx context.Context, member experiments.Member) (experiments.Material, error) {
+	return experiments.LoadMaterial(ctx, in.store, member, func(key store.Key) store.Outputs { return in.entries[key].Outputs })
+}
+
+// turnTo forgets the recordings that were prepared in another way than a task's.
+func (in *inputs) turnTo(ctx context.Context, task experiments.FitTask, steps []method.Choice) error {
+	how := task.Preparation(steps)
+	if reflect.DeepEqual(how, in.reading) && task.Embedded == in.embedded {
+		return nil
 	}
-	id := string(member.Stages[:])
-	for _, key := range member.Features {
-		id += string(key[:])
+	var embedding experiments.Embedding
+	if task.Embedding != nil {
+		entry, err := in.entry(ctx, experiments.PhaseEmbeddings, task.Embedded)
+		if err != nil {
+			return err
+		}
+		if embedding, err = experiments.LoadEmbedding(ctx, in.store, entry.Outputs); err != nil {
+			return err
+		}
 	}
-	if s, ok := in.samples[id]; ok {
-		return s, nil
+	in.reading, in.embedded, in.embedding, in.prepared = how, task.Embedded, embedding, map[string]experiments.Samples{}
+	return nil
+}
+
+// samples prepares some recordings for a task. The caller must not change them.
+func (in *inputs) samples(ctx context.Context, task experiments.FitTask, steps []method.Choice, members []experiments.Member) ([]experiments.Samples, error) {
+	if err := in.turnTo(ctx, task, steps); err != nil {
+		return nil, err
 	}
-	stages, err := store.GetJSON[experiments.Stages](ctx, in.store, in.entries[member.Stages].Outputs.Digest(experiments.OutputStages))
-	if err != nil {
-		return experiments.Samples{}, err
+	all := make([]experiments.Samples, len(members))
+	for i, member := range members {
+		id := string(member.Recording[:]) + string(member.Stages[:])
+		for _, key := range member.Features {
+			id += string(key[:])
+		}
+		var known bool
+		if all[i], known = in.prepared[id]; known {
+			continue
+		}
+		m, err := in.material(ctx, member)
+		if err != nil {
+			return nil, err
+		}
+		m.Embedded = in.embedding.Of(member.Recording)
+		if all[i], err = in.reading.Label(m); err != nil {
+			return nil, err
+		}
+		in.prepared[id] = all[i]
 	}
-	tables, err := experiments.LoadFeatures(ctx, in.store, member, func(key store.Key) store.Outputs { return in.entries[key].Outputs })
-	if err != nil {
-		return experiments.Samples{}, err
-	}
-	s, err := how.Label(tables, stages.Stages)
-	if err == nil {
-		in.samples[id] = s
-	}
-	return s, err
+	return all, nil
 }

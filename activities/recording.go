@@ -16,7 +16,7 @@ func (a *Activities) readStages(ctx context.Context, source datasets.Source) ([]
 	if err != nil {
 		return nil, err
 	}
-	data, err := json.Marshal(experiments.Stages{Format: store.Format, Stages: hypnogram})
+	data, err := json.Marshal(experiments.Stages{Format: store.Format, EpochLength: source.Grid.Length, Stages: hypnogram})
 	return []output{{name: experiments.OutputStages, data: data}}, err
 }
 

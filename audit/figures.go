@@ -9,7 +9,6 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/sleepfold/sleepfold/datasets"
 	"github.com/sleepfold/sleepfold/experiments"
 	"github.com/sleepfold/sleepfold/internal/parallel"
 	"github.com/sleepfold/sleepfold/store"
@@ -69,9 +68,9 @@ func (a *auditor) checkFigures(ctx context.Context) error {
 		return known || a.record.Missing(fit)
 	})
 	inputs := a.record.Inputs(a.store)
-	stages := make([]func() (datasets.Hypnogram, error), len(a.record.Recordings))
+	stages := make([]func() (experiments.Stages, error), len(a.record.Recordings))
 	for i := range stages {
-		stages[i] = sync.OnceValues(func() (datasets.Hypnogram, error) { return inputs.Stages(ctx, i) })
+		stages[i] = sync.OnceValues(func() (experiments.Stages, error) { return inputs.Stages(ctx, i) })
 	}
 	faults, err := parallel.Map(ctx, fits, func(fit experiments.Fit) (error, error) { return a.rescore(ctx, fit, stages), nil })
 	if err != nil {
@@ -90,8 +89,8 @@ func (a *auditor) checkFigures(ctx context.Context) error {
 	}
 
 	for i, recording := range a.record.Recordings {
-		if expert, err := stages[i](); err == nil && !maps.Equal(expert.Counts(), recording.Stages) {
-			check.note(Different, "a figure in the record", "the counts of stages of %s are %v, and its stored stages give %v", recording, recording.Stages, expert.Counts())
+		if expert, err := stages[i](); err == nil && !maps.Equal(expert.Stages.Counts(), recording.Stages) {
+			check.note(Different, "a figure in the record", "the counts of stages of %s are %v, and its stored stages give %v", recording, recording.Stages, expert.Stages.Counts())
 		}
 	}
 	again, err := a.record.Recount(ctx, a.store)
@@ -110,7 +109,7 @@ func (a *auditor) checkFigures(ctx context.Context) error {
 }
 
 // rescore returns a [difference] if a fit's stored scores do not follow from its predictions.
-func (a *auditor) rescore(ctx context.Context, fit experiments.Fit, stages []func() (datasets.Hypnogram, error)) error {
+func (a *auditor) rescore(ctx context.Context, fit experiments.Fit, stages []func() (experiments.Stages, error)) error {
 	predictions, err := a.record.Predictions(ctx, a.store, fit)
 	if err != nil {
 		return err
@@ -133,7 +132,7 @@ func (a *auditor) rescore(ctx context.Context, fit experiments.Fit, stages []fun
 			return err
 		}
 		for row, epoch := range predicted.Epochs {
-			if epoch < 0 || classes.Of(expert.At(epoch)) != predicted.Truth[row] {
+			if epoch < 0 || classes.Of(expert.Stages.At(epoch)) != predicted.Truth[row] {
 				return difference{Different, fmt.Sprintf("on %s, the truth of epoch %d is not the expert's stage", recording, epoch)}
 			}
 		}

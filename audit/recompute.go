@@ -158,7 +158,7 @@ func (a *auditor) explain(task experiments.Result, check *Check) string {
 	then, now := a.record.Builds[task.Build], experiments.ThisBuild()
 	upstream := slices.ContainsFunc(check.Findings, func(f Finding) bool { return f.Verdict != Unverified && !strings.HasPrefix(f.Subject, "the fit ") })
 	switch {
-	case task.Phase == experiments.PhaseFits && upstream:
+	case (task.Phase == experiments.PhaseFits || task.Phase == experiments.PhaseEmbeddings) && upstream:
 		return "what it reads may differ, as above"
 	case then.Platform != now.Platform:
 		return fmt.Sprintf("it was computed on %s, and this is %s", then.Platform, now.Platform)

@@ -1,7 +1,7 @@
 package cli
 
 import (
-	_ "embed"
+	"embed"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -12,21 +12,43 @@ import (
 	"github.com/spf13/cobra"
 )
 
-//go:embed demo.yaml
-var demoSpec []byte
-
-//go:embed demo_airflow.yaml
-var airflowDemoSpec []byte
+//go:embed demos
+var demoSpecs embed.FS
 
 const (
 	demoNights = 6
 	demoEpochs = 720
 )
 
-var demoCohorts = []struct {
-	name string
-	simulate.Cohort
-}{{"simulated-young", simulate.Young}, {"simulated-older", simulate.Older}, {"simulated-apnoea", simulate.Apnoea}}
+// demoCohort is a folder of simulated nights.
+type demoCohort struct {
+	name  string
+	night func(record string, n uint64) []simulate.File
+}
+
+func heartCohort(name string, cohort simulate.Cohort, seed uint64) demoCohort {
+	return demoCohort{name, func(record string, n uint64) []simulate.File { return cohort.Night(seed+n, demoEpochs).Files(record) }}
+}
+
+var (
+	airflowCohort = demoCohort{"simulated-airflow", func(record string, n uint64) []simulate.File {
+		const rate = 25
+		night := simulate.Older.Night(300+n, demoEpochs/2)
+		return night.AirflowFiles(record, simulate.Older.Airflow(300+n, night.Stages, rate), rate)
+	}}
+	eegCohort = demoCohort{"simulated-eeg", func(record string, n uint64) []simulate.File {
+		const rate = 100
+		night := simulate.Young.Night(400+n, demoEpochs/2)
+		return night.EEGFiles(record, simulate.Young.EEG(400+n, night.Stages, rate), rate)
+	}}
+
+	// demoCohorts are by method, each of which has its spec in demoSpecs.
+	demoCohorts = map[string][]demoCohort{
+		"heart":         {heartCohort("simulated-young", simulate.Young, 0), heartCohort("simulated-older", simulate.Older, 100), heartCohort("simulated-apnoea", simulate.Apnoea, 200)},
+		"airflow":       {airflowCohort},
+		"eeg-diffusion": {eegCohort},
+	}
+)
 
 func (a *app) demoCommand() *cobra.Command {
 	command := &cobra.Command{
@@ -34,18 +56,16 @@ func (a *app) demoCommand() *cobra.Command {
 		Short: "Simulate some nights and run an experiment on them",
 		Long: "Write simulated nights and a spec into DIR (default sleepfold-demo), and run it.\n" +
 			"Files that are there already are kept, edits and all.",
-		Args: cobra.MaximumNArgs(1),
+		Example: "  sleepfold demo\n  sleepfold demo --method eeg-diffusion",
+		Args:    cobra.MaximumNArgs(1),
 	}
 	r := a.runFlags(command)
 	r.brief = true
-	method := choiceFlag(command.Flags(), "method", "`method` to show", "heart", "airflow")
+	method := choiceFlag(command.Flags(), "method", "`method` to show", "heart", "airflow", "eeg-diffusion")
 	command.RunE = func(command *cobra.Command, args []string) error {
 		dir := append(args, "sleepfold-demo")[0]
-		file, write := filepath.Join(dir, "demo.yaml"), writeDemo
-		if *method == "airflow" {
-			file, write = filepath.Join(dir, "airflow.yaml"), writeAirflowDemo
-		}
-		if err := write(dir, file); err != nil {
+		file, err := writeDemo(dir, *method)
+		if err != nil {
 			return fmt.Errorf("cannot write the demo (%w); name a folder that you can write to", err)
 		}
 		a.tell("The simulated nights and their spec are in %s.", dir)
@@ -66,37 +86,24 @@ func createOnce(path string, content []byte) error {
 	return nil
 }
 
-func writeCohort(dir, name string, night func(record string, n uint64) []simulate.File) error {
-	for n := uint64(1); n <= demoNights; n++ {
-		for _, file := range night(fmt.Sprintf("%s-%d", name, n), n) {
-			if err := createOnce(filepath.Join(dir, name, file.Name), file.Content); err != nil {
-				return err
+// writeDemo returns the path of the spec.
+func writeDemo(dir, method string) (string, error) {
+	for _, cohort := range demoCohorts[method] {
+		for n := uint64(1); n <= demoNights; n++ {
+			for _, file := range cohort.night(fmt.Sprintf("%s-%d", cohort.name, n), n) {
+				if err := createOnce(filepath.Join(dir, cohort.name, file.Name), file.Content); err != nil {
+					return "", err
+				}
 			}
 		}
 	}
-	return nil
-}
-
-func writeDemo(dir, specFile string) error {
-	for c, cohort := range demoCohorts {
-		night := func(record string, n uint64) []simulate.File {
-			return cohort.Night(100*uint64(c)+n, demoEpochs).Files(record)
-		}
-		if err := writeCohort(dir, cohort.name, night); err != nil {
-			return err
-		}
-	}
-	return createOnce(specFile, demoSpec)
-}
-
-func writeAirflowDemo(dir, specFile string) error {
-	err := writeCohort(dir, "simulated-airflow", func(record string, n uint64) []simulate.File {
-		const rate = 25
-		night := simulate.Older.Night(300+n, demoEpochs/2)
-		return night.AirflowFiles(record, simulate.Older.Airflow(300+n, night.Stages, rate), rate)
-	})
+	text, err := demoSpecs.ReadFile("demos/" + method + ".yaml")
 	if err != nil {
-		return err
+		return "", err
 	}
-	return createOnce(specFile, airflowDemoSpec)
+	path := filepath.Join(dir, method+".yaml")
+	if method == "heart" {
+		path = filepath.Join(dir, "demo.yaml")
+	}
+	return path, createOnce(path, text)
 }

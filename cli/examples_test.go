@@ -14,7 +14,8 @@ import (
 // exampleLab returns a folder with the demo's nights and a copy of the examples.
 func exampleLab(t *testing.T) (dir string) {
 	dir = t.TempDir()
-	testenv.Must(t, writeDemo(filepath.Join(dir, "demo"), filepath.Join(dir, "demo.yaml")))
+	_, err := writeDemo(filepath.Join(dir, "demo"), "heart")
+	testenv.Must(t, err)
 	testenv.Must(t, os.CopyFS(filepath.Join(dir, "examples"), os.DirFS("../examples")))
 	t.Setenv("DEMO", filepath.Join(dir, "demo"))
 	return dir

@@ -13,6 +13,7 @@ import (
 
 	"github.com/sleepfold/sleepfold/datasets"
 	"github.com/sleepfold/sleepfold/experiments"
+	"github.com/sleepfold/sleepfold/experiments/spec"
 	"github.com/sleepfold/sleepfold/features"
 	"github.com/sleepfold/sleepfold/internal/config"
 	"github.com/sleepfold/sleepfold/method"
@@ -28,6 +29,7 @@ type prediction struct {
 	channels      *[]string
 	seed          int64
 	fold          int
+	nearestTo     float64
 	allowCommands bool
 	given         func(flag string) bool
 
@@ -48,6 +50,7 @@ func (a *app) predictCommand() *cobra.Command {
 	dir := flags.StringP("output", "o", "predictions", "`folder` to write to")
 	flags.Int64Var(&p.seed, "seed", 0, "use the model of this `seed` (default: the first)")
 	flags.IntVar(&p.fold, "fold", 0, "use the model of this `fold`")
+	flags.Float64Var(&p.nearestTo, "nearest-to", 0, "under validation.nearest, the nights' `value` of its attribute, such as their age")
 	a.allowCommandsFlag(flags, &p.allowCommands)
 	command.RunE = func(command *cobra.Command, args []string) (err error) {
 		ctx := command.Context()
@@ -149,43 +152,56 @@ func (p *prediction) score(ctx context.Context, path string) (report.Night, erro
 	if length := p.Record.Recordings[p.Record.Folds[fit.Fold].Train[0]].Source.Grid.Length; file.EpochLength != 0 && file.EpochLength != length {
 		return report.Night{}, flagError("epoch-length", fmt.Errorf("the model was trained on epochs of %g s and scores no others; leave the flag out", length))
 	}
-	model, err := p.Record.Model(ctx, p.Store, fit)
-	if err != nil {
-		return report.Night{}, err
-	}
-	if !p.allowCommands && slices.ContainsFunc(append(model.Features, model.Model), func(c method.Choice) bool { return c.Command }) {
+	variant := p.Record.Spec.Variants[fit.Variant]
+	if !p.allowCommands && slices.ContainsFunc(variant.Choices(), func(c method.Choice) bool { return c.Command }) {
 		return report.Night{}, config.Position{Source: "run " + p.Record.ID}.Wrap(method.ErrNoPermit)
 	}
-	p.tellOnce("Using %s.", p.Record.Tasks[fit.Task].Name())
-	if slices.Contains(p.Record.Folds[fit.Fold].Train, known) {
-		p.tell("warning: the model was trained on %s, which is %s", path, p.Record.Recordings[known])
-	}
-	var stages datasets.Hypnogram
-	if omitted := model.Classes.Omitted(); len(omitted) > 0 && known >= 0 {
-		p.tell("%s is %s, so as in the run, its epochs that the expert scored %v are removed first.", path, p.Record.Recordings[known], omitted)
-		if stages, err = p.Record.Inputs(p.Store).Stages(ctx, known); err != nil {
-			return report.Night{}, err
-		}
-	} else if len(omitted) > 0 {
-		p.tellOnce("warning: the model has no class for %v, and will give such epochs one of its own; it was trained and tested without them", omitted)
-	}
-
-	night := report.Night{File: path, Classes: model.Classes}
+	night := report.Night{File: path, Classes: variant.Labels.Classes}
 	if report.SimulatedNote(p.Record.Spec.Variants) != "" {
 		night.Mark = "By a model of SIMULATED data"
 	}
+	var material experiments.Material
+	if material.Stages, err = p.stagesOf(ctx, path, known, variant); err != nil {
+		return night, err
+	}
 	file = p.Record.ReadingOf(fit, known, file, p.given("offset"))
-	tables, err := p.extract(ctx, file, known, model.Features, &night)
-	if err != nil {
+	if material.Tables, err = p.extract(ctx, file, known, variant.Features, &night); err != nil {
 		return night, explainReading(file, err)
 	}
-	if night.Scored, err = model.Score(ctx, tables, stages); err == nil && len(night.Epochs) == 0 {
-		err = errors.New("no epoch has features; check the channel with \"sleepfold inspect\", and the features with \"sleepfold extract\"")
+	if !slices.ContainsFunc(material.Tables, func(t *features.Table) bool { return len(t.Epochs) > 0 }) {
+		return night, explainReading(file, fmt.Errorf("%s: %w", path, errNoFeatures))
+	}
+	model, err := p.modelFor(ctx, fit, known, &material)
+	if err != nil {
+		return night, fmt.Errorf("%s: %w", path, err)
+	}
+	if night.Scored, err = model.Score(ctx, material); err == nil && len(night.Epochs) == 0 {
+		err = errNoFeatures
 	}
 	if err != nil {
 		return night, explainReading(file, fmt.Errorf("%s: %w", path, err))
 	}
 	return night, nil
+}
+
+var errNoFeatures = errors.New("no epoch has features; check the channel with \"sleepfold inspect\", and the features with \"sleepfold extract\"")
+
+// stagesOf returns the expert's stages of one of the run's own nights, and says where they matter.
+func (p *prediction) stagesOf(ctx context.Context, path string, known int, v spec.Variant) (experiments.Stages, error) {
+	omitted := v.Labels.Classes.Omitted()
+	if known < 0 {
+		if len(omitted) > 0 {
+			p.tellOnce("warning: the model has no class for %v, and will give such epochs one of its own; it was trained and tested without them", omitted)
+		}
+		return experiments.Stages{}, nil
+	}
+	if len(omitted) > 0 {
+		p.tell("%s is %s, so as in the run, its epochs that the expert scored %v are removed first.", path, p.Record.Recordings[known], omitted)
+	}
+	if v.Treatment.TrimWake != nil {
+		p.tell("%s is %s, so as in the run, it is trimmed around the expert's sleep.", path, p.Record.Recordings[known])
+	}
+	return p.Record.Inputs(p.Store).Stages(ctx, known)
 }
 
 // explainReading says what a table of numbers was taken for, which the user may never have said.
@@ -223,36 +239,4 @@ func (p *prediction) extract(ctx context.Context, file datasets.Single, known in
 		night.Start, night.Grid, tables = read.Start, datasets.Grid{Length: read.EpochLength, Offset: file.Offset}, append(tables, table)
 	}
 	return tables, nil
-}
-
-// chooseFit takes, for one of the run's test recordings, the model that tested
-// it; for any other night the final model, or else the only fold's.
-func (p *prediction) chooseFit(known int) (experiments.Fit, error) {
-	arm := p.Arms[0]
-	fits := slices.Concat(arm.Fits, arm.Missing)
-	seed := p.Record.Spec.Variants[arm.Variants[0]].Seeds[0]
-	if p.given("seed") {
-		seed = p.seed
-	}
-	if fits = slices.DeleteFunc(fits, func(fit experiments.Fit) bool { return fit.Seed != seed }); len(fits) == 0 {
-		return experiments.Fit{}, flagError("seed", fmt.Errorf("run %s has no seed %d; name one of its own", p.Record.ID, seed))
-	}
-	tested := slices.IndexFunc(fits, func(fit experiments.Fit) bool {
-		fold := p.Record.Folds[fit.Fold]
-		return slices.Contains(fold.Test, known) && !slices.Contains(fold.Train, known)
-	})
-	switch named := slices.IndexFunc(fits, func(fit experiments.Fit) bool { return p.Record.Folds[fit.Fold].Number == p.fold }); {
-	case named >= 0:
-		return fits[named], nil
-	case p.given("fold"):
-		return experiments.Fit{}, flagError("fold", fmt.Errorf("run %s has the folds 1 to %d; name one of those", p.Record.ID, len(fits)))
-	case tested >= 0:
-		return fits[tested], nil
-	case arm.Final != nil && arm.Final.Seed == seed:
-		return *arm.Final, nil
-	case len(fits) == 1:
-		return fits[0], nil
-	}
-	return experiments.Fit{}, config.Position{Source: "run " + p.Record.ID}.Errorf(
-		"it has a model for each of %d folds; name one with --fold, or add final: true to the spec and run that, for a model of all subjects", len(fits))
 }

@@ -18,6 +18,7 @@ func (a *app) stepsCommand() *cobra.Command {
 		Args:  cobra.NoArgs,
 		RunE: func(*cobra.Command, []string) error {
 			return a.print("FEATURE STEPS\n" + describeMethods(features.Steps) + "\nMODELS\n" + describeMethods(learn.Learners) +
+				"\nEMBEDDINGS\n" + describeMethods(learn.Embedders) +
 				"\nSTEPS THAT FIND EVENTS (for extract)\n" + describeMethods(features.Detectors) +
 				"\nAny step or model also takes timeout, cores and memory, which say what one task may take and change no result.\n")
 		},

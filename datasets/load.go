@@ -64,6 +64,20 @@ func (r *Reader) Load(ctx context.Context, file Single, needs []Need, choices []
 	return Night{recording, s.start, s.Warnings}, err
 }
 
+// LoadStages reads the hypnogram in one file, on the epochs that start at the file's offset.
+func (r *Reader) LoadStages(ctx context.Context, file Single) (Hypnogram, error) {
+	file.Kind = "stages"
+	s, err := r.openSingle(ctx, file)
+	if err == nil {
+		err = s.addStages(s.part)
+	}
+	if err != nil {
+		return nil, err
+	}
+	s.Source.Grid.Offset = file.Offset
+	return r.Stages(ctx, s.Source)
+}
+
 // choose gives each need a channel: the one chosen, the preset's, the one whose
 // label suggests it, or the only one, unless its label suggests something else.
 func (f signalFile) choose(needs []Need, choices []string, preset Channels) Channels {

@@ -11,7 +11,7 @@ import (
 )
 
 // Version must grow whenever the same files and settings are read differently.
-const Version = 1
+const Version = 2
 
 // Format is the kind of a file.
 type Format string

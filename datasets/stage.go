@@ -122,6 +122,25 @@ func (h Hypnogram) At(epoch int) Stage {
 	return h[epoch]
 }
 
+// Stretch is the epochs from one up to but without another.
+type Stretch struct {
+	From int `json:"from"`
+	To   int `json:"to"`
+}
+
+// Sleep returns the stretch from the first epoch of sleep to the last. It is zero if there is none.
+func (h Hypnogram) Sleep() (sleep Stretch) {
+	for epoch, stage := range h {
+		if stage.Scored() && stage != Wake {
+			if sleep.To == 0 {
+				sleep.From = epoch
+			}
+			sleep.To = epoch + 1
+		}
+	}
+	return sleep
+}
+
 // StageCounts is the number of epochs in each stage.
 type StageCounts map[Stage]int
 

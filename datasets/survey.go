@@ -19,8 +19,12 @@ type Survey struct {
 	Source   Source      `json:"source"`
 	Duration float64     `json:"duration"` // of the signals, in seconds
 	Stages   StageCounts `json:"stages,omitempty"`
+	Sleep    Stretch     `json:"sleep,omitzero"`
 	Warnings []string    `json:"warnings,omitempty"`
 }
+
+// Epochs returns the number of whole epochs in the signals.
+func (s Survey) Epochs() int { return s.Source.Grid.epochs(s.Duration) }
 
 // surveyor works out one recording's source.
 type surveyor struct {
@@ -246,12 +250,12 @@ func (v *surveyor) addStages(part Part) error {
 	}
 	v.Source.Scoring, v.Source.Grid = &scoring, fitGrid(spans, v.EpochLength)
 	hypnogram := v.Source.Grid.hypnogram(spans, o.warn)
-	v.Stages = hypnogram.Counts()
+	v.Stages, v.Sleep = hypnogram.Counts(), hypnogram.Sleep()
 
 	if offset := v.Source.Grid.Offset; offset != 0 {
 		o.warn(fmt.Sprintf("its epochs start %g s off the signals' own, so the signals are cut there", offset))
 	}
-	if late := hypnogram[min(v.Source.Grid.epochs(v.Duration), len(hypnogram)):].Counts().Scored(); late > 1 && v.Duration > 0 {
+	if late := hypnogram[min(v.Epochs(), len(hypnogram)):].Counts().Scored(); late > 1 && v.Duration > 0 {
 		o.warn(fmt.Sprintf("%d scored epochs lie after the signals end, at %.6g s; check that the files belong together, and stage_length", late, v.Duration))
 	}
 	return nil

@@ -4,6 +4,8 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"maps"
+	"math"
 	"path"
 	"path/filepath"
 	"slices"
@@ -17,6 +19,20 @@ import (
 // Attributes are what is known of a recording and its subject, such as age or
 // night, under names in lower case. They are the lab's own, so they are text.
 type Attributes map[string]string
+
+// Number returns an attribute, named in any letter case, as a number.
+func (a Attributes) Number(name string) (float64, error) {
+	names := slices.Sorted(maps.Keys(a))
+	i := slices.IndexFunc(names, func(own string) bool { return strings.EqualFold(own, name) })
+	if i < 0 {
+		return 0, fmt.Errorf("it has no attribute %s, only %v; give that in the dataset's table of subjects", name, names)
+	}
+	value, ok := parseNumber(a[names[i]])
+	if !ok || math.IsInf(value, 0) {
+		return 0, fmt.Errorf("its %s is %q, which is no number; correct that in the dataset's table of subjects, or exclude the recording", name, a[names[i]])
+	}
+	return value, nil
+}
 
 var subjectNames = []string{"subject", "participantid", "subjectid", "participant", "patientid", "patient", "studynumber", "nsrrid", "id"}
 

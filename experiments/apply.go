@@ -44,28 +44,23 @@ func (m Model) Open() (learn.Model, error) {
 	return learned, json.Unmarshal(m.Learned, learned)
 }
 
-// Preparation returns how the model's features are prepared.
-func (m Model) Preparation() Preparation {
-	return Preparation{m.Features, m.Classes, m.Normalize, m.Treatment}
-}
-
-// Scaled returns a series under the training set's scaler, if there is one.
-func (m Model) Scaled(s learn.Series) learn.Series {
+// scaled returns a series under the training set's scaler, if there is one.
+func (m Model) scaled(s learn.Series) learn.Series {
 	if m.Scaler != nil {
 		return m.Scaler.Scaled(s)
 	}
 	return s
 }
 
-// Predict stages some prepared recordings.
-func (m Model) Predict(ctx context.Context, recordings ...learn.Series) ([]learn.Prediction, error) {
+// predict stages some prepared recordings.
+func (m Model) predict(ctx context.Context, recordings ...learn.Series) ([]learn.Prediction, error) {
 	learned, err := m.Open()
 	if err != nil {
 		return nil, err
 	}
 	scaled := make([]learn.Series, len(recordings))
 	for i, recording := range recordings {
-		scaled[i] = m.Scaled(recording)
+		scaled[i] = m.scaled(recording)
 	}
 	predictions, err := learn.PredictAll(ctx, learned, scaled)
 	for i := 0; i < len(predictions) && m.Smoother != nil; i++ {
@@ -84,17 +79,16 @@ type Scored struct {
 	Dropped []features.Drop // the rest
 }
 
-// Score stages a night from the tables of the model's feature steps, prepared
-// as in a run. Stages may be nil; they matter only if some are in no class.
-func (m Model) Score(ctx context.Context, tables []*features.Table, stages datasets.Hypnogram) (Scored, error) {
-	prepared, err := m.Preparation().Prepare(tables, stages)
+// Score stages a night, prepared as in a run.
+func (m Model) Score(ctx context.Context, night Material) (Scored, error) {
+	prepared, err := Preparation{m.Features, m.Classes, m.Normalize, m.Treatment}.prepare(night)
 	if err != nil {
 		return Scored{}, err
 	}
 	if !slices.Equal(prepared.Columns, m.Columns) {
 		return Scored{}, errors.New("the feature steps gave other columns than the model was trained on")
 	}
-	predictions, err := method.Within(ctx, m.Model.Limits, func(ctx context.Context) ([]learn.Prediction, error) { return m.Predict(ctx, prepared.Series) })
+	predictions, err := method.Within(ctx, m.Model.Limits, func(ctx context.Context) ([]learn.Prediction, error) { return m.predict(ctx, prepared.Series) })
 	if err != nil {
 		return Scored{}, err
 	}
@@ -146,16 +140,22 @@ func (in Inputs) Members(ctx context.Context, fits []Fit) (map[int]Member, error
 }
 
 // Stages returns the expert's stages of a recording.
-func (in Inputs) Stages(ctx context.Context, recording int) (datasets.Hypnogram, error) {
+func (in Inputs) Stages(ctx context.Context, recording int) (Stages, error) {
 	key := Task{Stages: new(in.record.Recordings[recording].Source.ForStages())}.Key()
 	stages, err := store.GetJSON[Stages](ctx, in.store, in.tasks[key].Digest(OutputStages))
-	return stages.Stages, mendable(err)
+	return stages, mendable(err)
 }
 
-// Features returns a recording's features as each step gave them.
-func (in Inputs) Features(ctx context.Context, member Member) ([]*features.Table, error) {
-	tables, err := LoadFeatures(ctx, in.store, member, func(key store.Key) store.Outputs { return in.tasks[key] })
-	return tables, mendable(err)
+// Material returns a recording's stages, and its features as each step gave them.
+func (in Inputs) Material(ctx context.Context, member Member) (Material, error) {
+	m, err := LoadMaterial(ctx, in.store, member, func(key store.Key) store.Outputs { return in.tasks[key] })
+	return m, mendable(err)
+}
+
+// Embedding returns the embedding that a fit read.
+func (in Inputs) Embedding(ctx context.Context, fit Fit) (Embedding, error) {
+	embedding, err := LoadEmbedding(ctx, in.store, in.tasks[fit.Embedded])
+	return embedding, mendable(err)
 }
 
 // RecordingWith returns the recording of an arm whose signals or beats lie

@@ -122,6 +122,9 @@ func (s *settings) addVariant(v, previous spec.Variant) {
 	if v.Validation.Folds != 0 {
 		s.add("validation.folds", fmt.Sprint(v.Validation.Folds))
 	}
+	if n := v.Validation.Nearest; n != nil {
+		s.add("validation.nearest", fmt.Sprint(n.Subjects, " in ", n.Attribute))
+	}
 	for _, seed := range v.Seeds {
 		s.add("seeds", fmt.Sprint(seed))
 	}
@@ -186,6 +189,12 @@ func (s *settings) addTreatment(t *spec.Treatment) {
 		s.add("missing", "keep")
 	} else {
 		s.add("missing", "drop")
+	}
+	if t.TrimWake != nil {
+		s.add("trim_wake", fmt.Sprint(*t.TrimWake))
+	}
+	if t.Embedding != nil {
+		s.addChoice("embedding", *t.Embedding)
 	}
 	for _, bound := range t.TrainFilter {
 		s.add("train_filter", bound.String())

@@ -120,7 +120,7 @@ func (r *Record) countEpochs(ctx context.Context, s *store.Store) error {
 	for index, fits := range r.FitsByVariant() {
 		v := r.Spec.Variants[index]
 		setting := hasher.of(v)
-		id := [3]store.Digest{setting.division, setting.features, counted.of(Preparation{Classes: v.Labels.Classes, Treatment: spec.Treatment{KeepMissing: v.Treatment.KeepMissing, TrainFilter: v.Treatment.TrainFilter}})}
+		id := [3]store.Digest{setting.division, setting.features, counted.of(Preparation{Classes: v.Labels.Classes, Treatment: spec.Treatment{KeepMissing: v.Treatment.KeepMissing, TrimWake: v.Treatment.TrimWake, TrainFilter: v.Treatment.TrainFilter}})}
 		g, known := groups[id]
 		if !known {
 			g = group{len(r.Coverage), map[int]EpochsCovered{}}

@@ -70,7 +70,21 @@ func (p pool) folds(v spec.Validation, seed int64) ([]Fold, error) {
 			folds = append(folds, Fold{Number: k + 1, Train: train, Test: test})
 		}
 	}
+	if v.Nearest != nil {
+		return p.narrow(folds, *v.Nearest)
+	}
 	return folds, nil
+}
+
+// countFits returns the number of fits of one seed.
+func (p pool) countFits(v spec.Validation) int {
+	switch {
+	case v.Nearest == nil:
+		return p.countFolds(v)
+	case v.Scheme == spec.CrossDatabase:
+		return len(v.Train) * len(p.people())
+	}
+	return len(p.people())
 }
 
 func (p pool) countFolds(v spec.Validation) int {

@@ -18,6 +18,7 @@ const (
 	OutputStages      = "stages"      // [Stages]
 	OutputFeatures    = "features"    // [EncodeFeatures]
 	OutputDropped     = "dropped"     // [Dropped]
+	OutputEmbedding   = "embedding"   // [Embedding.Encode]
 	OutputSplit       = "split"       // [Split]
 	OutputModel       = "model"       // [Model]
 	OutputPredictions = "predictions" // [EncodePredictions]
@@ -26,8 +27,9 @@ const (
 
 // Stages is the hypnogram of one recording.
 type Stages struct {
-	Format int                `json:"format"`
-	Stages datasets.Hypnogram `json:"stages"`
+	Format      int                `json:"format"`
+	EpochLength float64            `json:"epoch_length"` // in seconds
+	Stages      datasets.Hypnogram `json:"stages"`
 }
 
 // Dropped is the epochs of one recording for which a step has no features.

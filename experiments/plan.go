@@ -108,10 +108,17 @@ func (p *Plan) consultStore(ctx context.Context) (err error) {
 	if err != nil {
 		return err
 	}
-	check := func(key store.Key) (store.Entry, error) { return s.Lookup(ctx, key) }
-	if len(p.pending(PhaseFits)) > 0 {
-		check = func(key store.Key) (store.Entry, error) { return s.Verify(ctx, key) }
+	read := len(p.pending(PhaseFits)) > 0
+	check := func(key store.Key) (store.Entry, error) {
+		if read {
+			return s.Verify(ctx, key)
+		}
+		return s.Lookup(ctx, key)
 	}
+	if err := p.mark(ctx, PhaseEmbeddings, check); err != nil {
+		return err
+	}
+	read = read || len(p.pending(PhaseEmbeddings)) > 0
 	return errors.Join(p.mark(ctx, PhaseStages, check), p.mark(ctx, PhaseFeatures, check))
 }
 
@@ -161,7 +168,7 @@ type Count struct {
 	ToDo   int   `json:"to_do"`
 }
 
-// Counts returns the number of tasks in each phase, in the order they run.
+// Counts returns the number of tasks in each phase, in the order they run. Embeddings are left out if there are none.
 func (p *Plan) Counts() []Count {
 	counts := make([]Count, len(phases))
 	for i, phase := range phases {
@@ -174,7 +181,7 @@ func (p *Plan) Counts() []Count {
 			count.ToDo++
 		}
 	}
-	return counts
+	return slices.DeleteFunc(counts, func(c Count) bool { return c == Count{Phase: PhaseEmbeddings} })
 }
 
 // Done reports whether every task is cached.

@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/sleepfold/sleepfold/datasets"
@@ -48,6 +47,7 @@ type (
 	splitID struct {
 		features store.Digest
 		fold     int
+		embedded bool // with both sides as one
 	}
 	// plannedSplit builds a split when needed rather than keeping it: leaving
 	// one out makes as many splits as subjects, each naming them all.
@@ -103,7 +103,7 @@ func (p *planner) survey(ctx context.Context) (settings []setting, fits int, err
 				return nil, 0, err
 			}
 			p.pools[s.division] = pool{p.Record.Recordings, p.data, members}
-			folds[s] = p.pools[s.division].countFolds(variant.Validation)
+			folds[s] = p.pools[s.division].countFits(variant.Validation)
 		}
 		settings, fits = append(settings, s), fits+len(variant.Seeds)*folds[s]
 	}
@@ -135,6 +135,7 @@ func (p *planner) addVariant(index int, variant spec.Variant, s setting) error {
 				return variant.Validation.Mistake(err)
 			}
 			p.divided[id] = p.addFolds(folds)
+			p.warnOfFewNeighbours(folds, variant.Validation.Nearest)
 		}
 		for _, fold := range p.divided[id] {
 			fit := Fit{Variant: index, Seed: seed, Fold: fold}
@@ -142,6 +143,7 @@ func (p *planner) addVariant(index int, variant spec.Variant, s setting) error {
 			if fit.Task, err = p.addFit(p.title(fit), variant, s, seed, fold); err != nil {
 				return err
 			}
+			fit.Embedded = p.tasks[fit.Task].Fit.Embedded
 			p.Record.Fits = append(p.Record.Fits, fit)
 		}
 	}
@@ -155,9 +157,12 @@ func (p *planner) addFinal(index int, s setting) (err error) {
 		p.divided[id] = p.addFolds([]Fold{{Train: p.pools[s.division].members, Test: []int{}}})
 	}
 	fit := Fit{Variant: index, Seed: variant.Seeds[0], Fold: p.divided[id][0]}
-	fit.Task, err = p.addFit(p.title(fit), variant, s, fit.Seed, fit.Fold)
+	if fit.Task, err = p.addFit(p.title(fit), variant, s, fit.Seed, fit.Fold); err != nil {
+		return err
+	}
+	fit.Embedded = p.tasks[fit.Task].Fit.Embedded
 	p.Record.Finals = append(p.Record.Finals, fit)
-	return err
+	return nil
 }
 
 func (p *planner) addFolds(folds []Fold) (indexes []int) {
@@ -168,31 +173,28 @@ func (p *planner) addFolds(folds []Fold) (indexes []int) {
 }
 
 func (p *planner) title(fit Fit) string {
-	part := "final model"
-	if number := p.Record.Folds[fit.Fold].Number; number > 0 {
-		part = "fold " + strconv.Itoa(number)
-	}
+	part := p.Record.Folds[fit.Fold].name(p.Record.Recordings)
 	return strings.TrimPrefix(fmt.Sprintf("%s, seed %d, %s", p.Record.Spec.Describe(fit.Variant), fit.Seed, part), ", ")
 }
 
 // addFit adds a fit with the tasks that it reads, and returns its task's index.
-func (p *planner) addFit(title string, variant spec.Variant, s setting, seed int64, fold int) (int, error) {
-	split, err := p.addSplit(splitID{s.features, fold}, variant)
+func (p *planner) addFit(title string, variant spec.Variant, s setting, seed int64, fold int) (_ int, err error) {
+	task, id := fitTask(p.fitVersion, variant, seed), splitID{features: s.features, fold: fold}
+	if task.Split, err = p.addSplit(id, variant, p.Record.Folds[fold]); err == nil && task.Embedding != nil {
+		task.Embedded, err = p.addEmbedding(id, variant)
+	}
 	if err != nil {
 		return 0, err
 	}
-	return p.addTask(Task{Title: title, Fit: &FitTask{
-		Version: p.fitVersion, Split: split, Classes: variant.Labels.Classes,
-		Normalize: variant.Normalize, Balance: variant.Balance, Model: variant.Model, Seed: seed, Treatment: *variant.Treatment,
-	}}), nil
+	return p.addTask(Task{Title: title, Fit: &task}), nil
 }
 
-func (p *planner) addSplit(id splitID, variant spec.Variant) (store.Digest, error) {
+func (p *planner) addSplit(id splitID, variant spec.Variant, fold Fold) (store.Digest, error) {
 	if digest, ok := p.splitOf[id]; ok {
 		return digest, nil
 	}
 	var planned plannedSplit
-	fold, steps, members := p.Record.Folds[id.fold], slices.Clone(variant.Features), p.members
+	steps, members := slices.Clone(variant.Features), p.members
 	for i, step := range steps {
 		steps[i] = step.Keyed()
 	}

@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 	"slices"
+	"strconv"
 
 	"github.com/sleepfold/sleepfold/datasets"
 	"github.com/sleepfold/sleepfold/experiments/spec"
@@ -78,6 +79,18 @@ type Fold struct {
 	Test   []int `json:"test"`
 	// Within is the fold whose training side an inner fold divides.
 	Within *int `json:"within,omitempty"`
+	// Narrowed marks the part of a fold that tests one subject, and trains on those nearest to them.
+	Narrowed bool `json:"narrowed,omitempty"`
+}
+
+func (f Fold) name(all []Recording) string {
+	switch {
+	case f.Number == 0:
+		return "final model"
+	case f.Narrowed:
+		return fmt.Sprintf("fold %d for subject %s", f.Number, all[f.Test[0]].Subject)
+	}
+	return "fold " + strconv.Itoa(f.Number)
 }
 
 // Fit is one variant, seed and fold. Equal fits share a task.
@@ -86,6 +99,8 @@ type Fit struct {
 	Seed    int64 `json:"seed"`
 	Fold    int   `json:"fold"`
 	Task    int   `json:"task"`
+	// Embedded is the key of the embedding that it reads, if any.
+	Embedded store.Key `json:"embedded,omitzero"`
 }
 
 // Result is what one task gave.

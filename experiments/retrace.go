@@ -38,7 +38,7 @@ func (r *Record) Retrace() *Trace {
 		task, err := t.planner.addFit(r.Tasks[fit.Task].Title, variant, hasher.of(variant), fit.Seed, fit.Fold)
 		if err != nil {
 			t.Obstacle = err
-		} else if plan.Record.Tasks[task].Key != r.Tasks[fit.Task].Key {
+		} else if plan.Record.Tasks[task].Key != r.Tasks[fit.Task].Key || r.Folds[fit.Fold].Within == nil && plan.tasks[task].Fit.Embedded != fit.Embedded {
 			t.Mismatched = append(t.Mismatched, fit.Task)
 		}
 	}
@@ -58,7 +58,7 @@ func (r *Record) AllFits() []Fit {
 			for _, candidate := range pick.Candidates {
 				outer := r.fitsOf(contest, pick)[candidate.Fit]
 				for k, task := range candidate.Tasks {
-					fits = append(fits, Fit{outer.Variant, outer.Seed, pick.Inner[k], task})
+					fits = append(fits, Fit{Variant: outer.Variant, Seed: outer.Seed, Fold: pick.Inner[k], Task: task})
 				}
 			}
 		}
@@ -82,11 +82,15 @@ func (t *Trace) Replan(ctx context.Context, from, to *store.Store, tasks []int) 
 				plan.Record.Spec.Scripts.Content[script.SHA256] = content
 			}
 		}
-		if task.Fit == nil || seen[task.Fit.Split] {
+		if task.Fit != nil {
+			needed[task.Fit.Embedded] = true
+		}
+		digest, reads := task.split()
+		if !reads || seen[digest] {
 			continue
 		}
-		seen[task.Fit.Split] = true
-		split := plan.splits[task.Fit.Split].build()
+		seen[digest] = true
+		split := plan.splits[digest].build()
 		for _, member := range slices.Concat(split.Train, split.Test) {
 			for _, key := range append(slices.Clip(member.Features), member.Stages) {
 				needed[key] = true

@@ -3,6 +3,7 @@ package experiments
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -16,24 +17,35 @@ import (
 	"github.com/sleepfold/sleepfold/store"
 )
 
-// LoadFeatures reads a member's features, given the outputs under each key.
-func LoadFeatures(ctx context.Context, s *store.Store, member Member, outputs func(store.Key) store.Outputs) ([]*features.Table, error) {
-	tables := make([]*features.Table, len(member.Features))
+// Material is what is known of one recording before it is prepared.
+type Material struct {
+	Recording store.Digest
+	// Stages has none for a night that no expert has scored.
+	Stages Stages
+	Tables []*features.Table // by step
+	// Embedded is its part of an embedding, whose coordinates then stand in for the features.
+	Embedded *features.Table
+}
+
+// LoadMaterial reads a member's stages and features, given the outputs under each key.
+func LoadMaterial(ctx context.Context, s *store.Store, member Member, outputs func(store.Key) store.Outputs) (m Material, err error) {
+	m = Material{Recording: member.Recording, Tables: make([]*features.Table, len(member.Features))}
 	for i, key := range member.Features {
 		data, err := s.Get(ctx, outputs(key).Digest(OutputFeatures))
 		if err != nil {
-			return nil, err
+			return m, err
 		}
-		if tables[i], err = DecodeFeatures(data); err != nil {
-			return nil, err
+		if m.Tables[i], err = DecodeFeatures(data); err != nil {
+			return m, err
 		}
 		dropped, err := store.GetJSON[Dropped](ctx, s, outputs(key).Digest(OutputDropped))
 		if err != nil {
-			return nil, err
+			return m, err
 		}
-		tables[i].Dropped = dropped.Dropped
+		m.Tables[i].Dropped = dropped.Dropped
 	}
-	return tables, nil
+	m.Stages, err = store.GetJSON[Stages](ctx, s, outputs(member.Stages).Digest(OutputStages))
+	return m, err
 }
 
 // JoinFeatures puts the tables of some steps side by side. An epoch that one of
@@ -81,8 +93,50 @@ type Preparation struct {
 	spec.Treatment
 }
 
-// Prepared is a recording as a model is given it.
-type Prepared struct {
+// PreparationOf returns a variant's preparation.
+func PreparationOf(v spec.Variant) Preparation {
+	return Preparation{v.Features, v.Labels.Classes, v.Normalize, *v.Treatment}
+}
+
+// Scaling is the part of a preparation that comes before any embedding.
+type Scaling struct {
+	KeepMissing bool     `json:"keep_missing,omitempty"`
+	TrimWake    *float64 `json:"trim_wake,omitempty"`
+	// Normalize is set only if each recording gives its own scale. Epochs of the Omitted stages have no part in that.
+	Normalize string           `json:"normalize,omitempty"`
+	Omitted   []datasets.Stage `json:"omitted,omitempty"`
+}
+
+func (p Preparation) scaling() Scaling {
+	s := Scaling{KeepMissing: p.KeepMissing, TrimWake: p.TrimWake}
+	if p.Normalize == spec.NormalizePerRecording || p.Normalize == spec.NormalizeRobust {
+		s.Normalize, s.Omitted = p.Normalize, p.Classes.Omitted()
+	}
+	return s
+}
+
+// apply joins, trims and scales. The table gives the columns, and all epochs that are not in the series.
+func (s Scaling) apply(steps []method.Choice, m Material) (scaled, raw learn.Series, table *features.Table) {
+	table = JoinFeatures(steps, m.Tables, s.KeepMissing)
+	from, to := s.kept(m.Stages.Stages.Sleep(), m.Stages.EpochLength)
+	raw = learn.Series{Epochs: table.Epochs, Width: len(table.Columns), Values: table.Values}.Only(func(epoch int) bool { return from <= epoch && epoch < to })
+	for _, epoch := range table.Epochs {
+		if epoch < from || epoch >= to {
+			table.Drop(epoch, "beyond trim_wake")
+		}
+	}
+	classed := func(epoch int) bool { return !slices.Contains(s.Omitted, m.Stages.Stages.At(epoch)) }
+	switch s.Normalize {
+	case spec.NormalizePerRecording:
+		return learn.FitScaler(raw.Width, raw.Only(classed)).Scaled(raw), raw, table
+	case spec.NormalizeRobust:
+		return learn.FitRobustScaler(raw.Only(classed)).Scaled(raw), raw, table
+	}
+	return raw, raw, table
+}
+
+// prepared is a recording as a model is given it.
+type prepared struct {
 	learn.Series
 	Columns []string
 	Dropped []features.Drop
@@ -90,38 +144,30 @@ type Prepared struct {
 	filtered map[int]bool
 }
 
-// Prepare joins, scales and adds context. Stages matter only if some are in no class.
+// prepare joins, trims, scales, embeds and adds context. Stages matter only to
+// trimming, and if some are in no class.
 //
 // Such epochs are taken out, and as in the paper they have no part in the
-// scaling. They do give context, or its gaps would tell the expert's stage. Under
-// a label set that holds every stage, nothing here owes anything to the expert.
-func (p Preparation) Prepare(tables []*features.Table, stages datasets.Hypnogram) (_ Prepared, err error) {
-	table := JoinFeatures(p.Steps, tables, p.KeepMissing)
-	raw := learn.Series{Epochs: table.Epochs, Width: len(table.Columns), Values: table.Values}
-	out := Prepared{Series: raw, Columns: table.Columns, Dropped: table.Dropped, filtered: map[int]bool{}}
-	epochs := len(table.Epochs) + len(table.Dropped)
-	for _, bound := range p.TrainFilter {
-		j := slices.Index(table.Columns, bound.Feature)
-		if j < 0 {
-			return out, fmt.Errorf("in train_filter: %w", suggest.Unknown("feature", bound.Feature, table.Columns))
-		}
-		for i, epoch := range raw.Epochs {
-			out.filtered[epoch] = out.filtered[epoch] || !bound.Admits(raw.Row(i)[j])
-		}
+// scaling. They do give context, or its gaps would tell the expert's stage.
+func (p Preparation) prepare(m Material) (out prepared, err error) {
+	scaled, raw, table := p.scaling().apply(p.Steps, m)
+	out = prepared{Series: scaled, Columns: table.Columns, Dropped: table.Dropped}
+	stages, epochs := m.Stages.Stages, len(raw.Epochs)+len(table.Dropped)
+	if out.filtered, err = p.filter(raw, table.Columns); err != nil {
+		return out, err
 	}
-
-	classed := func(epoch int) bool { return !stages.At(epoch).Scored() || p.Classes.Of(stages.At(epoch)) >= 0 }
-	switch p.Normalize {
-	case spec.NormalizePerRecording:
-		out.Series = learn.FitScaler(raw.Width, raw.Only(classed)).Scaled(raw)
-	case spec.NormalizeRobust:
-		out.Series = learn.FitRobustScaler(raw.Only(classed)).Scaled(raw)
+	if e := m.Embedded; e != nil {
+		if !slices.Equal(e.Epochs, raw.Epochs) {
+			return out, errors.New("the embedding has other epochs than the features")
+		}
+		out.Series, out.Columns = learn.Series{Epochs: e.Epochs, Width: len(e.Columns), Values: e.Values}, e.Columns
 	}
 	if p.Context != nil {
-		if out.Series, out.Columns, err = p.Context.Add(out.Series, raw, table.Columns, epochs, p.KeepMissing); err != nil {
+		if out.Series, out.Columns, err = p.Context.Add(out.Series, raw, out.Columns, epochs, p.KeepMissing); err != nil {
 			return out, err
 		}
 	}
+	classed := func(epoch int) bool { return !stages.At(epoch).Scored() || p.Classes.Of(stages.At(epoch)) >= 0 }
 	for epoch := epochs; epoch < len(stages); epoch++ {
 		if stages[epoch] != datasets.Unscored {
 			out.Dropped = append(out.Dropped, features.Drop{Epoch: epoch, Reason: afterTheEnd})
@@ -136,10 +182,26 @@ func (p Preparation) Prepare(tables []*features.Table, stages datasets.Hypnogram
 	return out, nil
 }
 
+// filter returns the epochs that fail the training filter.
+func (p Preparation) filter(raw learn.Series, columns []string) (map[int]bool, error) {
+	filtered := map[int]bool{}
+	for _, bound := range p.TrainFilter {
+		j := slices.Index(columns, bound.Feature)
+		if j < 0 {
+			return nil, fmt.Errorf("in train_filter: %w", suggest.Unknown("feature", bound.Feature, columns))
+		}
+		for i, epoch := range raw.Epochs {
+			filtered[epoch] = filtered[epoch] || !bound.Admits(raw.Row(i)[j])
+		}
+	}
+	return filtered, nil
+}
+
 const afterTheEnd = "scored after the signal ends"
 
 // Samples is one recording in a fit.
 type Samples struct {
+	Recording store.Digest
 	// All is what a model stages, unscored epochs too: it must not learn from
 	// their absence, nor stage a night otherwise than if it had no expert's stages.
 	All learn.Series
@@ -151,9 +213,10 @@ type Samples struct {
 	Trainable learn.Labelled
 }
 
-// Label is [Preparation.Prepare] for a fit.
-func (p Preparation) Label(tables []*features.Table, stages datasets.Hypnogram) (Samples, error) {
-	prepared, err := p.Prepare(tables, stages)
+// Label prepares a recording for a fit.
+func (p Preparation) Label(m Material) (Samples, error) {
+	stages := m.Stages.Stages
+	prepared, err := p.prepare(m)
 	if err != nil {
 		return Samples{}, err
 	}
@@ -171,11 +234,11 @@ func (p Preparation) Label(tables []*features.Table, stages datasets.Hypnogram) 
 	}
 	scored := prepared.Only(func(epoch int) bool { return stages.At(epoch).Scored() })
 	trainable := scored.Only(func(epoch int) bool { return !prepared.filtered[epoch] })
-	return Samples{prepared.Series, labelled(scored), prepared.Columns, CountLosses(prepared.Dropped), labelled(trainable)}, nil
+	return Samples{m.Recording, prepared.Series, labelled(scored), prepared.Columns, CountLosses(prepared.Dropped), labelled(trainable)}, nil
 }
 
-// Scored returns the part of a prediction for All that has a class.
-func (s Samples) Scored(all learn.Prediction) learn.Prediction {
+// scored returns the part of a prediction for All that has a class.
+func (s Samples) scored(all learn.Prediction) learn.Prediction {
 	if len(s.Epochs) == len(s.All.Epochs) {
 		return all
 	}

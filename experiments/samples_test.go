@@ -28,7 +28,7 @@ func TestLabelScalesWithoutOmittedStagesButWithUnscoredOnes(t *testing.T) {
 	classes := spec.Classes{{Name: "rem", Stages: []datasets.Stage{datasets.REM}}, {Name: "n2", Stages: []datasets.Stage{datasets.N2}}}
 	p := Preparation{Steps: []method.Choice{{}}, Classes: classes, Normalize: spec.NormalizePerRecording}
 	p.TrainFilter = []spec.Bound{{Feature: "x", Min: new(4.0)}}
-	s, err := p.Label([]*features.Table{table}, stages)
+	s, err := p.Label(Material{Tables: []*features.Table{table}, Stages: Stages{Stages: stages}})
 	if got := fmt.Sprint(s.All.Epochs, s.Trainable.Epochs, err); got != "[1 2 3] [2] <nil>" {
 		t.Errorf("staged and trained on: %s", got)
 	}

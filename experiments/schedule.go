@@ -47,8 +47,8 @@ func (p *Plan) putSchedule(ctx context.Context) (store.Digest, error) {
 		pending := p.pending(phase)
 		batches = slices.AppendSeq(batches, slices.Chunk(pending, p.batchSize(pending)))
 		for _, i := range pending {
-			if fit := p.tasks[i].Fit; fit != nil && !listed[fit.Split] {
-				listed[fit.Split], schedule.Splits = true, append(schedule.Splits, fit.Split)
+			if split, reads := p.tasks[i].split(); reads && !listed[split] {
+				listed[split], schedule.Splits = true, append(schedule.Splits, split)
 			}
 		}
 	}

@@ -14,6 +14,10 @@ import (
 // EncodeFeatures returns the rows of a table as Parquet: the column epoch, then
 // one for each feature.
 func EncodeFeatures(table *features.Table) ([]byte, error) {
+	return frame.Encode(columnsOf(table), store.Format)
+}
+
+func columnsOf(table *features.Table) []frame.Column {
 	columns := []frame.Column{{Name: "epoch", Kind: frame.Int, Ints: table.Epochs}}
 	for j, name := range table.Columns {
 		values := make([]float64, len(table.Epochs))
@@ -22,7 +26,7 @@ func EncodeFeatures(table *features.Table) ([]byte, error) {
 		}
 		columns = append(columns, frame.Column{Name: name, Floats: values})
 	}
-	return frame.Encode(columns, store.Format)
+	return columns
 }
 
 // DecodeFeatures reverses [EncodeFeatures].
@@ -31,6 +35,10 @@ func DecodeFeatures(data []byte) (*features.Table, error) {
 	if err != nil {
 		return nil, err
 	}
+	return tableOf(columns)
+}
+
+func tableOf(columns []frame.Column) (*features.Table, error) {
 	if len(columns) == 0 || columns[0].Kind != frame.Int || slices.ContainsFunc(columns[1:], func(c frame.Column) bool { return c.Kind != frame.Float }) {
 		return nil, errors.New("the features are not an epoch and numbers")
 	}
@@ -101,20 +109,29 @@ func DecodePredictions(classes []string, data []byte) ([]Predicted, error) {
 			}
 		}
 	}
-	recordings := make([]Predicted, len(id.Levels))
-	start := 0
-	for level := range recordings {
-		end, _ := slices.BinarySearch(id.Ints[start:], level+1)
-		end += start
-		r := &recordings[level]
-		if err := r.Recording.UnmarshalText([]byte(id.Levels[level])); err != nil {
-			return nil, err
-		}
-		r.Epochs, r.Truth, r.Classes = epoch.Ints[start:end], truth.Ints[start:end], predicted.Ints[start:end]
+	var recordings []Predicted
+	err = eachRecording(id, func(recording store.Digest, start, end int) {
+		r := Predicted{Recording: recording, Epochs: epoch.Ints[start:end], Truth: truth.Ints[start:end]}
+		r.Classes = predicted.Ints[start:end]
 		for _, column := range scores {
 			r.Scores = append(r.Scores, column.Floats[start:end])
 		}
-		start = end
+		recordings = append(recordings, r)
+	})
+	return recordings, err
+}
+
+// eachRecording hands over the rows of each recording in a column of their IDs.
+func eachRecording(ids frame.Column, use func(id store.Digest, start, end int)) error {
+	start := 0
+	for level, text := range ids.Levels {
+		var id store.Digest
+		if err := id.UnmarshalText([]byte(text)); err != nil {
+			return err
+		}
+		rows, _ := slices.BinarySearch(ids.Ints[start:], level+1)
+		use(id, start, start+rows)
+		start += rows
 	}
-	return recordings, nil
+	return nil
 }

@@ -17,20 +17,22 @@ type Phase string
 
 // The phases of a run.
 const (
-	PhaseStages   Phase = "stages"
-	PhaseFeatures Phase = "features"
-	PhaseFits     Phase = "fits"
+	PhaseStages     Phase = "stages"
+	PhaseFeatures   Phase = "features"
+	PhaseEmbeddings Phase = "embeddings"
+	PhaseFits       Phase = "fits"
 )
 
-var phases = []Phase{PhaseStages, PhaseFeatures, PhaseFits}
+var phases = []Phase{PhaseStages, PhaseFeatures, PhaseEmbeddings, PhaseFits}
 
 // Task is one cached computation. Exactly one of its pointers is set.
 type Task struct {
 	// Title names the task in a message. It is no part of the key.
-	Title    string           `json:"title"`
-	Stages   *datasets.Source `json:"stages,omitempty"`
-	Features *FeaturesTask    `json:"features,omitempty"`
-	Fit      *FitTask         `json:"fit,omitempty"`
+	Title     string           `json:"title"`
+	Stages    *datasets.Source `json:"stages,omitempty"`
+	Features  *FeaturesTask    `json:"features,omitempty"`
+	Embedding *EmbeddingTask   `json:"embedding,omitempty"`
+	Fit       *FitTask         `json:"fit,omitempty"`
 }
 
 // FeaturesTask is one step on one recording.
@@ -48,6 +50,8 @@ type FitTask struct {
 	Balance   learn.Balance `json:"balance"`
 	Model     method.Choice `json:"model"`
 	Seed      int64         `json:"seed"`
+	// Embedded is the key of the embedding of both sides, if the treatment has one.
+	Embedded store.Key `json:"embedded,omitzero"`
 	spec.Treatment
 }
 
@@ -74,6 +78,8 @@ func (t Task) Phase() Phase {
 		return PhaseStages
 	case t.Features != nil:
 		return PhaseFeatures
+	case t.Embedding != nil:
+		return PhaseEmbeddings
 	}
 	return PhaseFits
 }
@@ -83,26 +89,43 @@ func (t Task) Choice() method.Choice {
 	switch {
 	case t.Features != nil:
 		return t.Features.Step
+	case t.Embedding != nil:
+		return t.Embedding.Embedder
 	case t.Fit != nil:
 		return t.Fit.Model
 	}
 	return method.Choice{}
 }
 
+// split returns the digest of the split that the task reads, if it reads one.
+func (t Task) split() (store.Digest, bool) {
+	switch {
+	case t.Embedding != nil:
+		return t.Embedding.Split, true
+	case t.Fit != nil:
+		return t.Fit.Split, true
+	}
+	return store.Digest{}, false
+}
+
 // Key returns the hash of all that decides the task's result.
 func (t Task) Key() store.Key {
 	identity := struct {
-		Format int            `json:"format"`
-		Phase  Phase          `json:"phase"`
-		Source store.Digest   `json:"source,omitzero"`
-		Step   *method.Choice `json:"step,omitempty"`
-		Fit    *FitTask       `json:"fit,omitempty"`
+		Format    int            `json:"format"`
+		Phase     Phase          `json:"phase"`
+		Source    store.Digest   `json:"source,omitzero"`
+		Step      *method.Choice `json:"step,omitempty"`
+		Embedding *EmbeddingTask `json:"embedding,omitempty"`
+		Fit       *FitTask       `json:"fit,omitempty"`
 	}{Format: store.Format, Phase: t.Phase()}
 	switch {
 	case t.Stages != nil:
 		identity.Source = t.Stages.Digest()
 	case t.Features != nil:
 		identity.Source, identity.Step = t.Features.Source.Digest(), new(t.Features.Step.Keyed())
+	case t.Embedding != nil:
+		identity.Embedding = new(*t.Embedding)
+		identity.Embedding.Embedder, identity.Embedding.Memory = t.Embedding.Embedder.Keyed(), 0
 	case t.Fit != nil:
 		identity.Fit = new(*t.Fit)
 		identity.Fit.Model = t.Fit.Model.Keyed()

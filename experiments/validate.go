@@ -38,7 +38,7 @@ func (r *Record) Validate() error {
 		check(hasFiles && len(source.Files) > 0 && source.Scoring != nil && len(source.Scoring.Files) > 0 && source.Grid.Length > 0, "recordings", i)
 	}
 	for i, fold := range r.Folds {
-		check(len(fold.Train) > 0 && within(len(r.Recordings), fold.Train...) && within(len(r.Recordings), fold.Test...) && (fold.Within == nil || within(len(r.Folds), *fold.Within)), "folds", i)
+		check(len(fold.Train) > 0 && (!fold.Narrowed || len(fold.Test) > 0) && within(len(r.Recordings), fold.Train...) && within(len(r.Recordings), fold.Test...) && (fold.Within == nil || within(len(r.Folds), *fold.Within)), "folds", i)
 	}
 	for i, task := range r.Tasks {
 		check(within(len(r.Builds), task.Build) && slices.Contains(phases, task.Phase), "tasks", i)

@@ -1,6 +1,7 @@
 package experiments
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -49,14 +50,18 @@ const (
 	fittingPart = "fitting"
 )
 
-func stepPart(name string) string  { return "the step " + name }
-func modelPart(name string) string { return "the model " + name }
+func stepPart(name string) string      { return "the step " + name }
+func embeddingPart(name string) string { return "the embedding " + name }
+func modelPart(name string) string     { return "the model " + name }
 
 // ThisProgram returns the parts of the running program.
 func ThisProgram() []Part {
 	parts := []Part{{readersPart, datasets.Version}, {fittingPart, FitVersion}}
 	for _, step := range features.Steps.All() {
 		parts = append(parts, Part{stepPart(step.Name), step.Version})
+	}
+	for _, embedder := range learn.Embedders.All() {
+		parts = append(parts, Part{embeddingPart(embedder.Name), embedder.Version})
 	}
 	for _, model := range learn.Learners.All() {
 		parts = append(parts, Part{modelPart(model.Name), model.Version})
@@ -77,6 +82,9 @@ func (t Task) Need() Need {
 	case t.Features != nil:
 		step := t.Features.Step
 		return Need{[]Part{{readersPart, t.Features.Source.Version}, {stepPart(step.Step), step.Version}}, step.Command, step.Limits.Memory}
+	case t.Embedding != nil:
+		embedder := t.Embedding.Embedder
+		return Need{[]Part{{fittingPart, t.Embedding.Version}, {embeddingPart(embedder.Step), embedder.Version}}, false, cmp.Or(embedder.Limits.Memory, t.Embedding.Memory)}
 	case t.Fit != nil:
 		model := t.Fit.Model
 		return Need{[]Part{{fittingPart, t.Fit.Version}, {modelPart(model.Step), model.Version}}, model.Command, model.Limits.Memory}

@@ -17,6 +17,9 @@ type Panel struct {
 	Series []Series
 	// Cells make the panel a heat map, with a row for each name on Y and a column for each on X.
 	Cells [][]Cell
+	// Image makes it a picture that fills both axes from Min to Max: rows of
+	// equal length from the bottom up, of shades from 0 to 1.
+	Image [][]float64
 	// Flat asks for a low panel, as for a signal.
 	Flat bool
 }

@@ -1,6 +1,7 @@
 package learn
 
 import (
+	"cmp"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -8,9 +9,10 @@ import (
 
 // The ways to balance classes.
 const (
-	BalanceNone        = "none"
-	BalanceUndersample = "undersample"
-	BalanceWeights     = "weights"
+	BalanceNone         = "none"
+	BalanceUndersample  = "undersample"
+	BalancePerRecording = "per-recording"
+	BalanceWeights      = "weights"
 )
 
 // Balance says how training makes up for classes of unequal size.
@@ -18,7 +20,8 @@ type Balance struct {
 	Method string `json:"method"`
 	// Ratio is for undersampling. With two or three classes, the largest is
 	// cut to Ratio times the first of the others, and those stay whole. With
-	// more, every class is cut to Ratio times the smallest.
+	// more, every class is cut to Ratio times the smallest. Per recording, it is
+	// cut to Ratio times the smallest that occurs in the recording.
 	Ratio float64 `json:"ratio,omitempty"`
 	// Weights are by class. Without them, weighting gives each class the same total.
 	Weights []float64 `json:"weights,omitempty"`
@@ -47,6 +50,19 @@ func CountClasses(classes int, recordings []Labelled) []int {
 // Apply sets the weights of the recordings, in which every class must occur,
 // and returns how many rows of each class it kept.
 func (b Balance) Apply(classes int, recordings []Labelled, random *rand.Rand) (kept []int) {
+	if b.Method != BalancePerRecording {
+		return b.draw(classes, recordings, random)
+	}
+	kept = make([]int, classes)
+	for r := range recordings {
+		for class, count := range b.draw(classes, recordings[r:r+1], random) {
+			kept[class] += count
+		}
+	}
+	return kept
+}
+
+func (b Balance) draw(classes int, recordings []Labelled, random *rand.Rand) (kept []int) {
 	counts := CountClasses(classes, recordings)
 	kept = b.quotas(counts)
 	weights := b.classWeights(counts)
@@ -73,11 +89,15 @@ func (b Balance) quotas(counts []int) []int {
 		quotas[class] = int(min(float64(counts[class]), max(1, math.Round(b.Ratio*float64(reference)))))
 	}
 	switch largest := slices.Index(counts, slices.Max(counts)); {
-	case b.Method != BalanceUndersample:
-	case len(counts) > 3:
-		for class := range counts {
-			cut(class, slices.Min(counts))
+	case b.Method == BalancePerRecording || b.Method == BalanceUndersample && len(counts) > 3:
+		smallest := counts[largest]
+		for _, count := range counts {
+			smallest = min(smallest, cmp.Or(count, smallest))
 		}
+		for class := range counts {
+			cut(class, smallest)
+		}
+	case b.Method != BalanceUndersample:
 	case largest == 0:
 		cut(largest, counts[1])
 	default:

@@ -121,6 +121,18 @@ type Training struct {
 	Random              *rand.Rand // the only source of chance
 }
 
+// Weighted returns the rows that have a weight, with their classes and weights.
+func (t Training) Weighted() (rows [][]float64, classes []int, weights []float64) {
+	for _, recording := range t.Recordings {
+		for i, weight := range recording.Weights {
+			if weight > 0 {
+				rows, classes, weights = append(rows, recording.Row(i)), append(classes, recording.Classes[i]), append(weights, weight)
+			}
+		}
+	}
+	return rows, classes, weights
+}
+
 // Prediction is a model's answer for each row of a series.
 type Prediction struct {
 	Classes []int

@@ -13,6 +13,10 @@ import (
 // design says what the table's models were trained on.
 func (t table) design() string {
 	v := t.variant.Validation
+	if n := v.Nearest; n != nil {
+		t.variant.Validation.Nearest = nil
+		return fmt.Sprintf("%s, using only the %d nearest in %s", t.design(), n.Subjects, n.Attribute)
+	}
 	switch v.Scheme {
 	case spec.CrossDatabase:
 		return "trained on " + t.trained
@@ -54,6 +58,13 @@ func (t table) caveats(record *experiments.Record) []string {
 	for _, fit := range t.fits {
 		if scale, ok := ownScales[record.Spec.Variants[fit.Variant].Normalize]; ok {
 			notes = appendNew(notes, "Each recording, test ones too, is normalised by its own "+scale+".")
+		}
+		treatment := record.Spec.Variants[fit.Variant].Treatment
+		if treatment.Embedding != nil {
+			notes = appendNew(notes, "Unlabelled test epochs enter the embedding, together with the training epochs.")
+		}
+		if treatment.TrimWake != nil {
+			notes = appendNew(notes, fmt.Sprintf("Each recording, test ones too, is trimmed to %g minutes around the expert's first and last sleep.", *treatment.TrimWake))
 		}
 	}
 	if omitted := variant.Labels.Classes.Omitted(); len(omitted) > 0 {

@@ -93,7 +93,7 @@ func (v View) Page(ctx context.Context, o PageOptions) (Page, error) {
 	}{
 		{"Summary", b.summary}, {"Across databases", b.heatMaps}, {"Spread", b.spread}, {"Sweep", b.sweepCurves},
 		{"Confusion", b.confusions}, {"ROC", b.rocCurves}, {"Hypnograms", b.hypnograms}, {"Features", b.features},
-		{"The methods at work", b.illustrations}, {"Dropped epochs", b.dropped}, {"Provenance", b.provenance}, {"Methods", b.methods},
+		{"Embedding", b.embeddings}, {"The methods at work", b.illustrations}, {"Dropped epochs", b.dropped}, {"Provenance", b.provenance}, {"Methods", b.methods},
 	} {
 		b.sections = append(b.sections, section{ID: slug(part.title), Title: part.title})
 		if err := part.build(ctx); err != nil {

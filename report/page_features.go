@@ -46,12 +46,13 @@ func (b *pageBuilder) features(ctx context.Context) error {
 		}
 		training := thin(b.Record.Folds[fit.Fold].Train, mostSampled)
 		samples, err := parallel.Map(ctx, training, func(recording int) (experiments.Samples, error) {
-			tables, err := inputs.Features(ctx, members[recording])
-			stages, stagesErr := inputs.Stages(ctx, recording)
-			if err := cmp.Or(err, stagesErr); err != nil {
+			material, err := inputs.Material(ctx, members[recording])
+			if err != nil {
 				return experiments.Samples{}, err
 			}
-			return experiments.Preparation{Steps: v.Features, Classes: v.Labels.Classes, Normalize: v.Normalize}.Label(tables, stages)
+			plain := experiments.PreparationOf(v)
+			plain.Treatment = spec.Treatment{TrimWake: plain.TrimWake}
+			return plain.Label(material)
 		})
 		if err != nil {
 			return err

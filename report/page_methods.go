@@ -57,6 +57,12 @@ func (b *pageBuilder) methods(context.Context) error {
 	if v.Treatment.KeepMissing {
 		write("An epoch that only some steps could describe was kept, with the other features missing.")
 	}
+	if minutes := v.Treatment.TrimWake; minutes != nil {
+		write("Only %g minutes were kept before the first epoch that the expert scored as sleep, and after the last.", *minutes)
+	}
+	if e := v.Treatment.Embedding; e != nil {
+		write("The training and test epochs of each fold were embedded together, without their labels, by %s.", describeChoices(r, learn.Embedders, []method.Choice{*e}))
+	}
 	if v.Treatment.Context != nil {
 		write("Each epoch was given the context of those around it, never across a gap (%s).", describeParams(v.Treatment.Context))
 	}
@@ -66,6 +72,8 @@ func (b *pageBuilder) methods(context.Context) error {
 	switch balance := v.Balance; {
 	case balance.Method == learn.BalanceUndersample:
 		write("In training only, the larger classes were randomly undersampled (ratio %g).", balance.Ratio)
+	case balance.Method == learn.BalancePerRecording:
+		write("In each training recording, the classes were randomly undersampled to the rarest (ratio %g).", balance.Ratio)
 	case balance.Weights != nil:
 		write("In training, the classes had the weights %s.", strings.ReplaceAll(strings.Trim(fmt.Sprint(balance.Weights), "[]"), " ", ":"))
 	case balance.Method == learn.BalanceWeights:
@@ -81,6 +89,9 @@ func (b *pageBuilder) methods(context.Context) error {
 		spec.LeaveOneSubjectOut:  "Each subject was scored by a model trained on all the others.",
 		spec.KFold:               fmt.Sprintf("Subjects were divided at random into %d folds, each scored by a model trained on the rest.", v.Validation.Folds),
 	}[v.Validation.Scheme])
+	if n := v.Validation.Nearest; n != nil {
+		write("Each test subject's model used only the %d training subjects nearest to them in %s.", n.Subjects, n.Attribute)
+	}
 	if len(v.Seeds) > 1 {
 		write("This was repeated with %d random seeds.", len(v.Seeds))
 	}

@@ -303,10 +303,11 @@ func (b *pageBuilder) hypnograms(ctx context.Context) error {
 		for _, n := range thin(nights, 3) {
 			index := b.Record.Folds[n.fit.Fold].Test[n.test]
 			predictions, err := b.Record.Predictions(ctx, b.Store, n.fit)
-			stages, stagesErr := inputs.Stages(ctx, index)
+			scoring, stagesErr := inputs.Stages(ctx, index)
 			if err := cmp.Or(err, stagesErr); err != nil {
 				return err
 			}
+			stages := scoring.Stages
 			expert, predicted := make([]int, len(stages)), slices.Repeat([]int{unscored}, len(stages))
 			for epoch, stage := range stages {
 				expert[epoch] = classes.Of(stage)

@@ -1,13 +1,13 @@
 package report
 
 import (
-	"cmp"
 	"context"
 	"io"
 	"maps"
 	"slices"
 	"strconv"
 
+	"github.com/sleepfold/sleepfold/datasets"
 	"github.com/sleepfold/sleepfold/experiments"
 	"github.com/sleepfold/sleepfold/experiments/spec"
 	"github.com/sleepfold/sleepfold/features"
@@ -22,12 +22,12 @@ type featureSet struct {
 }
 
 // table has every epoch for which any step has features.
-func (s featureSet) table(ctx context.Context, inputs experiments.Inputs, recording int) (*features.Table, error) {
-	tables, err := inputs.Features(ctx, s.members[recording])
+func (s featureSet) table(ctx context.Context, inputs experiments.Inputs, recording int) (*features.Table, datasets.Hypnogram, error) {
+	m, err := inputs.Material(ctx, s.members[recording])
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
-	return experiments.JoinFeatures(s.variant.Features, tables, true), nil
+	return experiments.JoinFeatures(s.variant.Features, m.Tables, true), m.Stages.Stages, nil
 }
 
 // WriteFeatures writes a row for each epoch that has features, as the steps gave
@@ -60,7 +60,7 @@ func (v View) WriteFeatures(ctx context.Context, w io.Writer, format Format) err
 	}
 	for _, set := range sets {
 		for _, recording := range first(slices.Sorted(maps.Keys(set.members)), 1) {
-			table, err := set.table(ctx, inputs, recording)
+			table, _, err := set.table(ctx, inputs, recording)
 			if err != nil {
 				return err
 			}
@@ -94,9 +94,8 @@ func (v View) WriteFeatures(ctx context.Context, w io.Writer, format Format) err
 			}
 		}
 		for _, i := range slices.Sorted(maps.Keys(set.members)) {
-			table, err := set.table(ctx, inputs, i)
-			stages, stagesErr := inputs.Stages(ctx, i)
-			if err := cmp.Or(err, stagesErr); err != nil {
+			table, stages, err := set.table(ctx, inputs, i)
+			if err != nil {
 				return err
 			}
 			recording, places := v.Record.Recordings[i], placesOf(table, names)

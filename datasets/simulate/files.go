@@ -41,20 +41,45 @@ func (n Night) Files(record string) []File {
 // AirflowFiles returns the night's [Cohort.Airflow] as a WFDB record, with its
 // stages as record.csv and its beats as record.txt.
 func (n Night) AirflowFiles(record string, flow []float64, rate int) []File {
-	const gain = 2000
-	var samples []byte
-	var checksum int16
-	for _, v := range flow {
-		digital := int16(min(max(math.Round(gain*v), -math.MaxInt16), math.MaxInt16))
-		samples, checksum = binary.LittleEndian.AppendUint16(samples, uint16(digital)), checksum+digital
-	}
-	stages, beats := []byte("onset,duration,stage\n"), []byte("time (s)\n")
-	for i, stage := range n.Stages {
-		stages = fmt.Appendf(stages, "%d,%d,%s\n", i*epochLength, epochLength, stage)
-	}
+	beats := []byte("time (s)\n")
 	for _, time := range n.Beats {
 		beats = fmt.Appendf(beats, "%.3f\n", time)
 	}
-	header := fmt.Appendf(nil, "%s 1 %d %d\n%[1]s.dat 16 %[4]d/NU 16 0 0 %d 0 Airflow\n%s", record, rate, len(flow), gain, checksum, mark)
-	return []File{{record + ".hea", header}, {record + ".dat", samples}, {record + ".csv", stages}, {record + ".txt", beats}}
+	return append(n.signalFiles(record, rate, channel{"Airflow", "NU", 2000, flow}), File{record + ".txt", beats})
+}
+
+// EEGFiles returns the night's [Cohort.EEG] as a WFDB record, with its stages as
+// record.csv and its events as events/record.csv.
+func (n Night) EEGFiles(record string, eeg EEG, rate int) []File {
+	events := []byte("onset,duration,event\n")
+	for _, event := range eeg.Events {
+		events = fmt.Appendf(events, "%g,%g,%s\n", event.Onset, event.Duration, event.Label)
+	}
+	files := n.signalFiles(record, rate, channel{"EEG Fpz-Cz", "uV", 20, eeg.Frontal}, channel{"EEG Pz-Oz", "uV", 20, eeg.Occipital})
+	return append(files, File{"events/" + record + ".csv", events})
+}
+
+type channel struct {
+	label, unit string
+	gain        float64
+	samples     []float64
+}
+
+func (n Night) signalFiles(record string, rate int, channels ...channel) []File {
+	length := len(channels[0].samples)
+	header, samples := fmt.Appendf(nil, "%s %d %d %d\n", record, len(channels), rate, length), make([]byte, 2*len(channels)*length)
+	for k, c := range channels {
+		var checksum int16
+		for i, v := range c.samples {
+			digital := int16(min(max(math.Round(c.gain*v), -math.MaxInt16), math.MaxInt16))
+			binary.LittleEndian.PutUint16(samples[2*(i*len(channels)+k):], uint16(digital))
+			checksum += digital
+		}
+		header = fmt.Appendf(header, "%s.dat 16 %g/%s 16 0 0 %d 0 %s\n", record, c.gain, c.unit, checksum, c.label)
+	}
+	stages := []byte("onset,duration,stage\n")
+	for i, stage := range n.Stages {
+		stages = fmt.Appendf(stages, "%d,%d,%s\n", i*epochLength, epochLength, stage)
+	}
+	return []File{{record + ".hea", append(header, mark...)}, {record + ".dat", samples}, {record + ".csv", stages}}
 }

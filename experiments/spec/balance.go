@@ -1,6 +1,7 @@
 package spec
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/sleepfold/sleepfold/internal/config"
@@ -11,9 +12,9 @@ import (
 // decodeBalance reads {method: NAME, ratio: R}, or a weight for each class.
 func decodeBalance(n *config.Node, classes Classes) (learn.Balance, error) {
 	written := struct {
-		Method string  `json:"method" oneof:"undersample,weights,none"`
+		Method string  `json:"method" oneof:"undersample,per-recording,weights,none"`
 		Ratio  float64 `json:"ratio" above:"0"`
-	}{learn.BalanceUndersample, learn.DefaultRatio(len(classes))}
+	}{Method: learn.BalanceUndersample}
 
 	if n != nil {
 		if n.Kind == config.Map && n.Get("method") == nil && n.Get("ratio") == nil {
@@ -23,11 +24,14 @@ func decodeBalance(n *config.Node, classes Classes) (learn.Balance, error) {
 			return learn.Balance{}, err
 		}
 	}
-	if written.Method == learn.BalanceUndersample {
-		return learn.Balance{Method: written.Method, Ratio: written.Ratio}, nil
+	switch written.Method {
+	case learn.BalanceUndersample:
+		return learn.Balance{Method: written.Method, Ratio: cmp.Or(written.Ratio, learn.DefaultRatio(len(classes)))}, nil
+	case learn.BalancePerRecording:
+		return learn.Balance{Method: written.Method, Ratio: cmp.Or(written.Ratio, 1)}, nil
 	}
 	if ratio := n.Get("ratio"); ratio != nil {
-		return learn.Balance{}, ratio.Errorf("ratio belongs to the method undersample, not %s; remove it", written.Method)
+		return learn.Balance{}, ratio.Errorf("ratio belongs to the methods undersample and per-recording, not %s; remove it", written.Method)
 	}
 	return learn.Balance{Method: written.Method}, nil
 }

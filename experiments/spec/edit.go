@@ -134,7 +134,7 @@ func spellOut(root *config.Node) *config.Node {
 	for i, field := range long.Fields {
 		value := &long.Fields[i].Value
 		switch strings.ToLower(field.Key) {
-		case "model":
+		case "model", "embedding":
 			*value = wrap("step", field.Value)
 		case "validation":
 			*value = wrap("scheme", field.Value)

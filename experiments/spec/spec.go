@@ -48,6 +48,8 @@ type document struct {
 	Features    *config.Node `json:"features" required:"true" help:"the feature steps, such as [{step: heart-persistence}]"`
 	Normalize   string       `json:"normalize" oneof:"per-recording,robust,training,none"`
 	Missing     string       `json:"missing" oneof:"drop,keep"`
+	TrimWake    *config.Node `json:"trim_wake"`
+	Embedding   *config.Node `json:"embedding"`
 	Context     *config.Node `json:"context"`
 	TrainFilter *config.Node `json:"train_filter"`
 	Smooth      *config.Node `json:"smooth"`

@@ -14,7 +14,10 @@ import (
 // Treatment is what a fit does beyond scaling and balancing. The zero value is nothing.
 type Treatment struct {
 	// KeepMissing keeps an epoch that only some steps dropped, with their features missing.
-	KeepMissing bool             `json:"keep_missing,omitempty"`
+	KeepMissing bool `json:"keep_missing,omitempty"`
+	// TrimWake is the minutes to keep before the first epoch of sleep and after the last.
+	TrimWake    *float64         `json:"trim_wake,omitempty"`
+	Embedding   *method.Choice   `json:"embedding,omitempty"`
 	Context     *learn.Context   `json:"context,omitempty"`
 	TrainFilter []Bound          `json:"train_filter,omitempty"`
 	Smooth      *learn.Smoothing `json:"smooth,omitempty"`
@@ -48,8 +51,19 @@ func none(n *config.Node) bool {
 }
 
 func (doc document) treatment(root *config.Node, model method.Choice) (t Treatment, err error) {
+	definition, _ := learn.Learners.Lookup(model.Step) // the model has been chosen
+	if t.Embedding, err = decodeEmbedding(doc.Embedding, definition.New()); err != nil {
+		return t, err
+	}
+	if !none(doc.TrimWake) {
+		if config.Decode(doc.TrimWake, "trim_wake", &t.TrimWake) != nil || *t.TrimWake < 0 || *t.TrimWake > 1e5 {
+			return t, doc.TrimWake.Errorf("trim_wake is %s; write the minutes to keep on each side of sleep, such as 30, or none", doc.TrimWake)
+		}
+	}
 	if t.KeepMissing = doc.Missing == "keep"; t.KeepMissing {
-		definition, _ := learn.Learners.Lookup(model.Step) // the model has been chosen
+		if t.Embedding != nil {
+			return t, root.Nearest("missing").Errorf("an embedding cannot take missing values; use missing: drop")
+		}
 		if _, tolerant := definition.New().(learn.Tolerant); !tolerant {
 			return t, root.Nearest("missing").Errorf("%s cannot take missing values; use missing: drop, or a model such as boosted-trees", model.Step)
 		}
@@ -60,6 +74,9 @@ func (doc document) treatment(root *config.Node, model method.Choice) (t Treatme
 		}
 		if !t.Context.Adds() {
 			return t, doc.Context.Errorf("this context adds nothing; give it neighbours, means, sds, past, future, unscaled or time")
+		}
+		if t.Context.Unscaled && t.Embedding != nil {
+			return t, doc.Context.Errorf("the coordinates of an embedding are not scaled, so unscaled adds nothing; remove it")
 		}
 		for _, list := range [][]int{t.Context.Neighbours, t.Context.Means, t.Context.SDs, t.Context.Past, t.Context.Future} {
 			if slices.Contains(list, 0) || len(slices.Compact(slices.Sorted(slices.Values(list)))) < len(list) {
@@ -79,6 +96,23 @@ func (doc document) treatment(root *config.Node, model method.Choice) (t Treatme
 		t.TrainFilter, err = decodeBounds(doc.TrainFilter)
 	}
 	return t, err
+}
+
+// decodeEmbedding gives the model's own embedding where the spec is silent. Parameters without a step are those of diffusion.
+func decodeEmbedding(n *config.Node, model learn.Learner) (*method.Choice, error) {
+	name := &config.Node{Kind: config.Scalar, Text: "diffusion"}
+	switch embedded, ok := model.(learn.Embedded); {
+	case n == nil && ok:
+		n, name.Text = wrap("step", name), embedded.Embedding()
+	case none(n):
+		return nil, nil
+	case n.Kind == config.Map && n.Get("step") == nil:
+		n = &config.Node{Position: n.Position, Kind: config.Map, Fields: slices.Concat(wrap("step", name).Fields, n.Fields)}
+	case n.Kind == config.Map && none(n.Get("step")):
+		return nil, nil
+	}
+	choice, err := choose(learn.Embedders, n, nil)
+	return &choice, err
 }
 
 func decodeBounds(n *config.Node) (bounds []Bound, err error) {

@@ -22,10 +22,17 @@ type Validation struct {
 	Scheme string `json:"scheme" required:"true" oneof:"cross-database,leave-one-subject-out,k-fold,leave-one-database-out" help:"cross-database, leave-one-subject-out, k-fold or leave-one-database-out"`
 	// Train names the datasets that models learn from. CrossDatabase trains on
 	// each in turn and scores all; the other schemes split these and use no other.
-	Train []string `json:"train"`
-	Folds int      `json:"folds,omitempty" min:"2"` // of KFold
+	Train   []string `json:"train"`
+	Folds   int      `json:"folds,omitempty" min:"2"` // of KFold
+	Nearest *Nearest `json:"nearest,omitempty"`
 
 	node *config.Node
+}
+
+// Nearest gives each test subject a model of their own, trained on the subjects most like them.
+type Nearest struct {
+	Attribute string `json:"attribute" required:"true" help:"a number that each subject has, such as age"`
+	Subjects  int    `json:"subjects" required:"true" min:"1" help:"how many to train on"`
 }
 
 // Uses reports whether the dataset takes part.

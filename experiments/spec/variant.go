@@ -46,8 +46,13 @@ func (v Variant) ScalesEachRecording() bool {
 	return v.Normalize == NormalizePerRecording || v.Normalize == NormalizeRobust
 }
 
-// Choices returns the feature steps and the model.
-func (v Variant) Choices() []method.Choice { return append(slices.Clip(v.Features), v.Model) }
+// Choices returns the feature steps, any embedding, and the model.
+func (v Variant) Choices() []method.Choice {
+	if v.Treatment.Embedding != nil {
+		return append(slices.Clip(v.Features), *v.Treatment.Embedding, v.Model)
+	}
+	return append(slices.Clip(v.Features), v.Model)
+}
 
 // CheckSteps returns a mistake if a feature step does not suit a dataset's epochs.
 func (v Variant) CheckSteps(dataset string, epochLength float64) error {

@@ -5,10 +5,13 @@ import (
 	"github.com/sleepfold/sleepfold/features"
 	"github.com/sleepfold/sleepfold/features/airflow"
 	commandstep "github.com/sleepfold/sleepfold/features/command"
+	"github.com/sleepfold/sleepfold/features/eeg"
 	"github.com/sleepfold/sleepfold/features/heart"
 	"github.com/sleepfold/sleepfold/learn"
 	"github.com/sleepfold/sleepfold/learn/boost"
 	commandmodel "github.com/sleepfold/sleepfold/learn/command"
+	"github.com/sleepfold/sleepfold/learn/geometry"
+	"github.com/sleepfold/sleepfold/learn/hmm"
 	"github.com/sleepfold/sleepfold/learn/svm"
 )
 
@@ -18,10 +21,13 @@ func init() {
 	features.Steps.Register(airflow.Persistence)
 	features.Steps.Register(airflow.Classic)
 	features.Steps.Register(airflow.Quality)
+	features.Steps.Register(eeg.Synchrosqueezed)
 	features.Steps.Register(commandstep.Step)
 	features.Detectors.Register(heart.Beats)
 
+	learn.Embedders.Register(geometry.Diffusion)
 	learn.Learners.Register(svm.Linear)
 	learn.Learners.Register(boost.Trees)
+	learn.Learners.Register(hmm.Diffusion)
 	learn.Learners.Register(commandmodel.Model)
 }

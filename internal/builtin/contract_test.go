@@ -45,6 +45,7 @@ func TestEveryStepKeepsItsContract(t *testing.T) {
 		night := simulate.Young.Night(1, 12)
 		return &datasets.Recording{EpochLength: 30, Epochs: 12, Beats: night.Beats, Signals: []datasets.Signal{
 			{Role: datasets.Airflow, Rate: 10, Samples: simulate.Young.Airflow(1, night.Stages, 10)},
+			{Role: datasets.EEG, Rate: 100, Samples: simulate.Young.EEG(1, night.Stages, 100).Frontal},
 		}}
 	}
 	for _, d := range features.Steps.All() {
@@ -60,7 +61,7 @@ func TestEveryStepKeepsItsContract(t *testing.T) {
 			if len(first.Epochs) == 0 || !reflect.DeepEqual(first, second) || !reflect.DeepEqual(recording, night()) {
 				t.Error("the step gives no row, is not deterministic, or changes its input")
 			}
-			empty := &datasets.Recording{EpochLength: 30, Beats: []float64{1}, Signals: []datasets.Signal{{Role: datasets.Airflow, Rate: 10}}}
+			empty := &datasets.Recording{EpochLength: 30, Beats: []float64{1}, Signals: []datasets.Signal{{Role: datasets.Airflow, Rate: 10}, {Role: datasets.EEG, Rate: 100}}}
 			if _, err := features.Extract(t.Context(), choice, empty); err != nil {
 				t.Errorf("a recording without epochs: %v", err)
 			}
@@ -88,6 +89,26 @@ func clusters(classes int) learn.Training {
 		data.Row(i)[axis] += distance
 	}
 	return learn.Training{Classes: classes, Recordings: []learn.Labelled{data}, Random: rand.New(rand.NewPCG(2, 2))}
+}
+
+func TestEveryEmbeddingKeepsItsContract(t *testing.T) {
+	sensors := func() []learn.Series {
+		return []learn.Series{clusters(3).Recordings[0].Series, clusters(4).Recordings[0].Series}
+	}
+	for _, d := range learn.Embedders.All() {
+		checkDefinition(t, learn.Embedders, d)
+		given := sensors()
+		first, columns, err := d.New().Embed(t.Context(), given)
+		testenv.Must(t, err)
+		second, _, err := d.New().Embed(t.Context(), given)
+		testenv.Must(t, err)
+		if len(first.Values) != 300*len(columns) || !reflect.DeepEqual(first, second) || !reflect.DeepEqual(given, sensors()) {
+			t.Errorf("%s leaves out an epoch, is not deterministic, or changes its input", d.Name)
+		}
+		if _, _, err := d.New().Embed(cancelled(t), given); !errors.Is(err, context.Canceled) {
+			t.Errorf("%s, cancelled: %v", d.Name, err)
+		}
+	}
 }
 
 func TestEveryModelKeepsItsContract(t *testing.T) {

@@ -72,8 +72,16 @@ func pinnedLab(t *testing.T) *fixture.Lab {
 			}
 		}
 		flow.Digital = flow.Digital[:900*8]
-		testenv.Write(t, lab.Path("flow/"+name+".edf"), testfiles.EDF{Records: 900, Signals: []testfiles.Signal{flow}}.Bytes())
-		testenv.Write(t, lab.Path("flow/"+name+".csv"), "onset,duration,stage\n0,300,W\n300,600,N2\n")
+		testenv.Write(t, lab.Path("airflow/"+name+".edf"), testfiles.EDF{Records: 900, Signals: []testfiles.Signal{flow}}.Bytes())
+		testenv.Write(t, lab.Path("airflow/"+name+".csv"), "onset,duration,stage\n0,300,W\n300,600,N2\n")
+	}
+	for _, name := range []string{"1", "2"} {
+		eeg := testfiles.Signal{Label: "EEG", Unit: "uV", Digital: make([]int, 600*100)}
+		for i := 1; i < len(eeg.Digital); i++ {
+			eeg.Digital[i] = eeg.Digital[i-1]*15/16 + int(source.Uint64()%101) - 50
+		}
+		testenv.Write(t, lab.Path("eeg/"+name+".edf"), testfiles.EDF{Records: 600, Signals: []testfiles.Signal{eeg}}.Bytes())
+		testenv.Write(t, lab.Path("eeg/"+name+".csv"), "onset,duration,stage\n0,300,W\n300,300,N2\n")
 	}
 	return lab
 }
@@ -95,9 +103,17 @@ func TestOutputsArePinnedToVersions(t *testing.T) {
 		}
 	}
 	readers := fmt.Sprint("readers ", datasets.Version)
+	folder := func(role datasets.Role) string {
+		return fmt.Sprintf(`datasets={a: {path: %s, signals: "{subject}.edf", stages: "{subject}.csv"}}`, role)
+	}
+	for _, embedding := range learn.Embedders.All() {
+		record := lab.Run(t, folder(datasets.EEG), "validation=leave-one-subject-out", "seeds=1", "trim_wake=4", "embedding="+embedding.Name,
+			"features=[{step: eeg-synchrosqueezed, hop: 5}, {step: eeg-synchrosqueezed, hop: 9}]")
+		check(fmt.Sprint(readers, ", eeg-synchrosqueezed ", eeg.Synchrosqueezed.Version, ", fit ", experiments.FitVersion, ", ", embedding.Name, " ", embedding.Version), experiments.PhaseEmbeddings, record)
+	}
 	for _, step := range slices.DeleteFunc(features.Steps.All(), isCommand) {
-		if step.New().Needs()[0][0] == datasets.Airflow {
-			record := lab.Run(t, "features="+step.Name, "validation=leave-one-subject-out", "seeds=1", `datasets={a: {path: flow, signals: "{subject}.edf", stages: "{subject}.csv"}}`)
+		if role := step.New().Needs()[0][0]; role == datasets.Airflow || role == datasets.EEG {
+			record := lab.Run(t, "features="+step.Name, "validation=leave-one-subject-out", "seeds=1", folder(role))
 			check(fmt.Sprint(readers, ", ", step.Name, " ", step.Version), experiments.PhaseFeatures, record)
 			continue
 		}
@@ -107,12 +123,12 @@ func TestOutputsArePinnedToVersions(t *testing.T) {
 		check(fmt.Sprint(readers, ", beats ", heart.Beats.Version, ", ", step.Name, " ", step.Version), experiments.PhaseFeatures, record)
 	}
 	for _, model := range slices.DeleteFunc(learn.Learners.All(), isCommand) {
-		record := lab.Run(t, "datasets={d: {preset: slpdb, path: slpdb}}", "validation=leave-one-subject-out", "model="+model.Name,
+		record := lab.Run(t, "datasets={d: {preset: slpdb, path: slpdb}}", "validation=leave-one-subject-out", "model="+model.Name, "embedding=none",
 			"sweep={labels: [rem-nrem, wake-rem-nrem], normalize: [per-recording, training], balance: [undersample, weights]}")
 		name := fmt.Sprint(readers, ", heart-persistence ", record.Spec.Variants[0].Features[0].Version,
 			", fit ", experiments.FitVersion, ", ", model.Name, " ", model.Version)
 		check(name, experiments.PhaseFits, record)
-		record = lab.Run(t, "datasets={d: {preset: slpdb, path: slpdb}}", "validation=leave-one-subject-out", "model="+model.Name, "normalize=robust", "smooth=hmm",
+		record = lab.Run(t, "datasets={d: {preset: slpdb, path: slpdb}}", "validation=leave-one-subject-out", "model="+model.Name, "embedding=none", "normalize=robust", "smooth=hmm",
 			"context={neighbours: [1], means: [3], sds: [3], past: [2], future: [2], time: true, unscaled: true}", "train_filter={sublevel_h0_lifespan_mean: {min: 1}}")
 		check(name+", in context", experiments.PhaseFits, record)
 	}

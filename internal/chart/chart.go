@@ -83,7 +83,8 @@ func SVG(f figure.Figure, mark string) []byte {
 
 	var out bytes.Buffer
 	_, _ = svg.WriteTo(&out) // a buffer takes all
-	body := fontStyle.ReplaceAll(out.Bytes(), nil)
+	// It also calls its PNG images JPEG.
+	body := bytes.ReplaceAll(fontStyle.ReplaceAll(out.Bytes(), nil), []byte(`"data:image/jpg;`), []byte(`"data:image/png;`))
 	start := svgStart.FindSubmatch(body)
 	head := fmt.Sprintf(`<svg %s role="img" font-family="Liberation Sans, Arial, Helvetica, sans-serif"><title>%s</title>`, start[1], html.EscapeString(printable(f.Title)))
 	return append([]byte(head), body[len(start[0]):]...)

@@ -1,6 +1,7 @@
 package chart
 
 import (
+	"image"
 	"image/color"
 	"math"
 
@@ -47,4 +48,23 @@ func shade(level float64) (fill, text color.NRGBA) {
 		text = paper
 	}
 	return fill, text
+}
+
+// picture has few shades, which keeps its file small.
+func picture(rows [][]float64) image.Image {
+	const shades = 16
+	var palette color.Palette
+	for i := range shades {
+		fill, _ := shade(float64(i) / (shades - 1))
+		palette = append(palette, fill)
+	}
+	p := image.NewPaletted(image.Rect(0, 0, len(rows[0]), len(rows)), palette)
+	for y, row := range rows {
+		for x, v := range row {
+			if v > 0 {
+				p.SetColorIndex(x, len(rows)-1-y, uint8(min(v, 1)*(shades-1)+0.5))
+			}
+		}
+	}
+	return p
 }

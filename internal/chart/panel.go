@@ -35,6 +35,8 @@ func panelHeight(p figure.Panel, width vg.Length) vg.Length {
 			return height + 22*rows
 		}
 		return height + lineHeight*rows
+	case p.Image != nil:
+		return height + 120
 	case p.Flat:
 		return height + 70
 	}
@@ -168,6 +170,9 @@ func (c content) DataRange() (xMin, xMax, yMin, yMax float64) {
 func (c content) Plot(canvas draw.Canvas, p *plot.Plot) {
 	toX, toY := p.Transforms(&canvas)
 	at := func(x, y float64) vg.Point { return vg.Point{X: toX(x), Y: toY(y)} }
+	if len(c.Image) > 0 {
+		canvas.DrawImage(vg.Rectangle{Min: at(c.X.Min, c.Y.Min), Max: at(c.X.Max, c.Y.Max)}, picture(c.Image))
+	}
 	for r, row := range c.Cells {
 		for k, cell := range row {
 			x, y, s := float64(k), float64(r), labelStyle

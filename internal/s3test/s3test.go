@@ -60,9 +60,9 @@ func Each(t *testing.T, test func(*testing.T, *Server)) {
 }
 
 // Fake starts a server in memory.
-func Fake(t *testing.T) *Server { return start(t, gofakes3.New(s3mem.New()).Server()) }
+func Fake(t testing.TB) *Server { return start(t, gofakes3.New(s3mem.New()).Server()) }
 
-func start(t *testing.T, handler http.Handler) *Server {
+func start(t testing.TB, handler http.Handler) *Server {
 	s := &Server{Bucket: "test-" + strings.ToLower(rand.Text())}
 	front := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		s.mu.Lock()
@@ -106,7 +106,7 @@ func start(t *testing.T, handler http.Handler) *Server {
 func (s *Server) URL(prefix string) string { return "s3://" + s.Bucket + "/" + prefix }
 
 // Upload copies a folder to a prefix.
-func (s *Server) Upload(t *testing.T, dir, prefix string) {
+func (s *Server) Upload(t testing.TB, dir, prefix string) {
 	var names []string
 	testenv.Must(t, fs.WalkDir(os.DirFS(dir), ".", func(name string, entry fs.DirEntry, err error) error {
 		if err == nil && !entry.IsDir() {

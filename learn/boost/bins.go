@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/sleepfold/sleepfold/internal/parallel"
 	"github.com/sleepfold/sleepfold/learn"
 )
 
@@ -22,7 +23,7 @@ type binned struct {
 	weights []float64
 }
 
-func newBinned(recordings []learn.Labelled, bins int, crew *crew) *binned {
+func newBinned(recordings []learn.Labelled, bins int, crew *parallel.Crew) *binned {
 	width := recordings[0].Width
 	data := &binned{columns: make([][]uint8, width), edges: make([][]float64, width)}
 	var rows [][]float64
@@ -34,7 +35,7 @@ func newBinned(recordings []learn.Labelled, bins int, crew *crew) *binned {
 		}
 	}
 	const line = 8 // features that share a line of the processor's cache
-	crew.each((width+line-1)/line, func(group int) {
+	crew.Each((width+line-1)/line, func(group int) {
 		from, to := group*line, min((group+1)*line, width)
 		var sample []float64
 		for j := from; j < to; j++ {

@@ -8,6 +8,7 @@ import (
 	"math"
 	"math/rand/v2"
 
+	"github.com/sleepfold/sleepfold/internal/parallel"
 	"github.com/sleepfold/sleepfold/learn"
 	"github.com/sleepfold/sleepfold/method"
 )
@@ -62,7 +63,7 @@ func (*booster) AcceptsMissing() {}
 // Fit gives the same bits on any number of cores, since each sum is taken by
 // one of them, in the order of the rows.
 func (b *booster) Fit(ctx context.Context, training learn.Training) (learn.Model, error) {
-	crew := newCrew(method.Cores(ctx))
+	crew := parallel.NewCrew(method.Cores(ctx))
 	data := newBinned(training.Recordings, b.Bins, crew)
 	m := &model{Width: len(data.columns), Trees: make([][]tree, training.Classes), Gain: make([]float64, len(data.columns)), Splits: make([]int, len(data.columns))}
 	growers := make([]*grower, training.Classes)
@@ -74,7 +75,7 @@ func (b *booster) Fit(ctx context.Context, training learn.Training) (learn.Model
 			return nil, err
 		}
 		setGradients(growers, data, crew)
-		crew.each(len(growers), func(k int) { m.Trees[k] = append(m.Trees[k], growers[k].grow()) })
+		crew.Each(len(growers), func(k int) { m.Trees[k] = append(m.Trees[k], growers[k].grow()) })
 	}
 	for _, g := range growers {
 		for j := range m.Gain {
@@ -84,9 +85,9 @@ func (b *booster) Fit(ctx context.Context, training learn.Training) (learn.Model
 	return m, nil
 }
 
-func setGradients(growers []*grower, data *binned, crew *crew) {
+func setGradients(growers []*grower, data *binned, crew *parallel.Crew) {
 	const chunk = 8192
-	crew.each((len(data.classes)+chunk-1)/chunk, func(c int) {
+	crew.Each((len(data.classes)+chunk-1)/chunk, func(c int) {
 		odds := make([]float64, len(growers))
 		for i := c * chunk; i < min((c+1)*chunk, len(data.classes)); i++ {
 			var total float64

@@ -4,6 +4,8 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
+
+	"github.com/sleepfold/sleepfold/internal/parallel"
 )
 
 // pair is a first and a second derivative of the loss, or a sum of them.
@@ -18,7 +20,7 @@ type histogram [256]pair
 type grower struct {
 	*booster
 	data   *binned
-	crew   *crew
+	crew   *parallel.Crew
 	random *rand.Rand
 
 	margins   []float64 // by row
@@ -36,7 +38,7 @@ type grower struct {
 	free       [][]histogram
 }
 
-func newGrower(b *booster, data *binned, crew *crew, random *rand.Rand) *grower {
+func newGrower(b *booster, data *binned, crew *parallel.Crew, random *rand.Rand) *grower {
 	n, width := len(data.classes), len(data.columns)
 	return &grower{
 		booster: b, data: data, crew: crew, random: random, margins: make([]float64, n), gradients: make([]pair, n),
@@ -78,7 +80,7 @@ func (g *grower) branch(at, depth int, rows, rest []int32, sum pair, histograms 
 	best, feature := split{gain: max(g.MinGain, leastGain)}, -1
 	if histograms != nil {
 		const batch = 32
-		g.crew.each((len(g.features)+batch-1)/batch, func(b int) {
+		g.crew.Each((len(g.features)+batch-1)/batch, func(b int) {
 			for f := b * batch; f < min((b+1)*batch, len(g.features)); f++ {
 				g.candidates[f] = g.bestSplit(&histograms[f], len(g.data.edges[g.features[f]]), sum)
 			}
@@ -146,7 +148,7 @@ func (g *grower) count(rows []int32, parent []histogram) (histograms []histogram
 		gathered[k] = g.gradients[i]
 	}
 	// Four features at a time share the loading of each row, and still fit the fastest cache.
-	g.crew.each((len(g.features)+3)/4, func(quartet int) {
+	g.crew.Each((len(g.features)+3)/4, func(quartet int) {
 		from, to := 4*quartet, min(4*quartet+4, len(g.features))
 		clear(histograms[from:to])
 		if to-from == 4 {

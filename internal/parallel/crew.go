@@ -1,23 +1,25 @@
-package boost
+package parallel
 
 import (
 	"sync"
 	"sync/atomic"
 )
 
-// crew shares loops out among a bounded number of cores. Loops may be nested:
+// Crew shares loops out among a bounded number of cores. Loops may be nested:
 // one takes on helpers only as cores fall idle.
-type crew struct{ idle chan struct{} }
+type Crew struct{ idle chan struct{} }
 
-func newCrew(cores int) *crew {
-	c := &crew{make(chan struct{}, cores)}
+// NewCrew returns a crew of so many cores, the caller's among them.
+func NewCrew(cores int) *Crew {
+	c := &Crew{make(chan struct{}, cores)}
 	for range cores - 1 {
 		c.idle <- struct{}{}
 	}
 	return c
 }
 
-func (c *crew) each(n int, do func(i int)) {
+// Each calls do with 0 to n-1, in any order.
+func (c *Crew) Each(n int, do func(i int)) {
 	var next atomic.Int64
 	var helpers sync.WaitGroup
 	take := func() int { return int(next.Add(1)) - 1 }
