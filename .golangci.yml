@@ -116,7 +116,7 @@ linters:
             - github.com/sleepfold/sleepfold/stats
             - github.com/sleepfold/sleepfold/store
         methods:
-          files: ["${config-path}/features/**", "${config-path}/learn/**", "!$test"]
+          files: ["${config-path}/features/**", "${config-path}/learn/**", "!${config-path}/learn/internal/nights/**", "!$test"]
           list-mode: lax
           deny: *module
           allow:

@@ -16,7 +16,14 @@ func (a *Activities) readStages(ctx context.Context, source datasets.Source) ([]
 	if err != nil {
 		return nil, err
 	}
-	data, err := json.Marshal(experiments.Stages{Format: store.Format, EpochLength: source.Grid.Length, Stages: hypnogram})
+	expert := experiments.Stages{Format: store.Format, EpochLength: source.Grid.Length, Stages: hypnogram}
+	if expert.Events, err = a.Reader.Events(ctx, source); err != nil {
+		return nil, err
+	}
+	if marking := source.Marking; marking != nil && marking.Until > 0 {
+		expert.MarkedUntil = marking.Until - source.Grid.Offset
+	}
+	data, err := json.Marshal(expert)
 	return []output{{name: experiments.OutputStages, data: data}}, err
 }
 

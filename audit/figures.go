@@ -124,19 +124,17 @@ func (a *auditor) rescore(ctx context.Context, fit experiments.Fit, stages []fun
 	for _, score := range evaluation.Recordings {
 		stored[score.Recording] = score
 	}
-	classes := a.record.Spec.Variants[fit.Variant].Labels.Classes
+	v := a.record.Spec.Variants[fit.Variant]
 	for i, index := range a.record.Folds[fit.Fold].Test {
 		recording, predicted := a.record.Recordings[index], predictions[i]
 		expert, err := stages[index]()
 		if err != nil {
 			return err
 		}
-		for row, epoch := range predicted.Epochs {
-			if epoch < 0 || classes.Of(expert.Stages.At(epoch)) != predicted.Truth[row] {
-				return difference{Different, fmt.Sprintf("on %s, the truth of epoch %d is not the expert's stage", recording, epoch)}
-			}
+		if row := predicted.FalseTruth(v.Labels.Classes, v.Treatment.Events, expert); row >= 0 {
+			return difference{Different, fmt.Sprintf("on %s, the truth of epoch %d is not the expert's", recording, predicted.Epochs[row])}
 		}
-		score := predicted.Score(len(classes))
+		score := predicted.Score(v.Labels.Classes, v.Treatment.Events, expert)
 		score.Recording, score.Dropped, score.Filtered = recording.ID, stored[recording.ID].Dropped, stored[recording.ID].Filtered
 		if d := compareValues(stored[recording.ID], score, 0); d.verdict != Identical {
 			return difference{Different, fmt.Sprintf("on %s, %v", recording, d)}

@@ -47,6 +47,8 @@ var (
 		"heart":         {heartCohort("simulated-young", simulate.Young, 0), heartCohort("simulated-older", simulate.Older, 100), heartCohort("simulated-apnoea", simulate.Apnoea, 200)},
 		"airflow":       {airflowCohort},
 		"eeg-diffusion": {eegCohort},
+		"eeg-fractal":   {eegCohort},
+		"k-complex":     {eegCohort},
 	}
 )
 
@@ -61,7 +63,7 @@ func (a *app) demoCommand() *cobra.Command {
 	}
 	r := a.runFlags(command)
 	r.brief = true
-	method := choiceFlag(command.Flags(), "method", "`method` to show", "heart", "airflow", "eeg-diffusion")
+	method := choiceFlag(command.Flags(), "method", "`method` to show", "heart", "airflow", "eeg-diffusion", "eeg-fractal", "k-complex")
 	command.RunE = func(command *cobra.Command, args []string) error {
 		dir := append(args, "sleepfold-demo")[0]
 		file, err := writeDemo(dir, *method)

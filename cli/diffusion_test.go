@@ -151,9 +151,7 @@ func serveSleepEDF(t testing.TB, patterns ...string) []string {
 	}
 	server := s3test.Fake(t)
 	server.Upload(t, dir, "sleep-edfx/1.0.0")
-	example, err := filepath.Abs("../examples/eeg-diffusion-paper.yaml")
-	testenv.Must(t, err)
-	return []string{"SLEEP_EDF=" + server.URL("sleep-edfx/1.0.0"), "run", example, "--set", "datasets.cassette.simulated=true", "--set", "datasets.telemetry.simulated=true"}
+	return []string{"SLEEP_EDF=" + server.URL("sleep-edfx/1.0.0"), "run", example(t, "eeg-diffusion-paper"), "--set", "datasets.cassette.simulated=true", "--set", "datasets.telemetry.simulated=true"}
 }
 
 // This is the example on six nights and a coarse hop. The benchmark below runs it as it stands.

@@ -30,7 +30,7 @@ func (a *app) extractCommand() *cobra.Command {
 		Use:   "extract STEP FILE",
 		Short: "Print what one step finds in one recording, as CSV",
 		Long: "Print what one step finds in one recording as CSV, without the engine or the store.\n" +
-			"Features have a first column epoch, from 0; beats has time, in seconds.",
+			"Features have a first column epoch, from 0, and candidates for events then onset and duration.\nbeats has time, in seconds.",
 		Example: "  sleepfold extract beats night.edf --channel 'ECG II'\n" +
 			"  sleepfold extract heart-persistence rr.txt --kind intervals --set center=median",
 		Args: cobra.ExactArgs(2),
@@ -59,7 +59,7 @@ func channelFlag(flags *pflag.FlagSet) *[]string {
 func fileFlags(flags *pflag.FlagSet) *datasets.Single {
 	file := new(datasets.Single)
 	flags.StringVar(&file.Preset, "preset", "", "`database` that the file is from: "+strings.Join(datasets.Presets(), ", "))
-	flags.StringVar(&file.Kind, "kind", "", "`what` a text file holds: signals, beats, intervals or stages (default: by its content)")
+	flags.StringVar(&file.Kind, "kind", "", "`what` a text file holds: signals, beats, intervals, stages or events (default: by its content)")
 	flags.Float64Var(&file.Rate, "rate", 0, "sampling rate of a text file without times, in `Hz`")
 	flags.StringVar(&file.TimeUnit, "time-unit", "", "`unit` of beats or intervals in a text file: s, ms or samples")
 	flags.Float64Var(&file.EpochLength, "epoch-length", 0, "length of an epoch in `seconds` (default 30)")

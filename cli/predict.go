@@ -18,6 +18,7 @@ import (
 	"github.com/sleepfold/sleepfold/internal/config"
 	"github.com/sleepfold/sleepfold/method"
 	"github.com/sleepfold/sleepfold/report"
+	"github.com/sleepfold/sleepfold/store"
 	"github.com/spf13/cobra"
 )
 
@@ -27,6 +28,7 @@ type prediction struct {
 	report.View
 	file          *datasets.Single
 	channels      *[]string
+	stages        []string // beside the files
 	seed          int64
 	fold          int
 	nearestTo     float64
@@ -41,7 +43,7 @@ func (a *app) predictCommand() *cobra.Command {
 		Use:   "predict RUN FILE...",
 		Short: "Score nights with a stored model",
 		Long: "Score each night with a run's model and its preprocessing. Write its hypnogram as CSV, EDF+ and SVG,\n" +
-			"and print its sleep statistics as CSV. The model is the final one, if the spec has final: true." + viewHelp,
+			"and print its sleep statistics as CSV; a model of events writes and counts those instead.\nThe model is the final one, if the spec has final: true." + viewHelp,
 		Example: "  sleepfold predict latest new/*.edf\n  sleepfold predict heart-paper.zip:wake-rem-nrem night.edf --channel 'ECG II' -o scored",
 		Args:    cobra.MinimumNArgs(2),
 	}
@@ -51,6 +53,7 @@ func (a *app) predictCommand() *cobra.Command {
 	flags.Int64Var(&p.seed, "seed", 0, "use the model of this `seed` (default: the first)")
 	flags.IntVar(&p.fold, "fold", 0, "use the model of this `fold`")
 	flags.Float64Var(&p.nearestTo, "nearest-to", 0, "under validation.nearest, the nights' `value` of its attribute, such as their age")
+	flags.StringArrayVar(&p.stages, "stages", nil, "for a model of events, a `file` with the stages to search in; once for each night")
 	a.allowCommandsFlag(flags, &p.allowCommands)
 	command.RunE = func(command *cobra.Command, args []string) (err error) {
 		ctx := command.Context()
@@ -60,6 +63,9 @@ func (a *app) predictCommand() *cobra.Command {
 		if len(p.Arms) > 1 {
 			return config.Position{Source: args[0]}.Errorf("this names %d variants; name one, as in %s:%s", len(p.Arms), p.Record.ID,
 				strings.ReplaceAll(p.Record.Spec.DescribeValues(p.Arms[0].Values), ", ", ","))
+		}
+		if len(p.stages) > 0 && (!p.FindsEvents() || len(p.stages) != len(args)-1) {
+			return flagError("stages", errors.New("it is for a model of events; give it once for each night, in their order, or leave it out"))
 		}
 		if p.allowCommands {
 			ctx = method.WithPermit(ctx, method.Permit{Fetch: p.Store.Get, Log: a.stderr})
@@ -75,27 +81,37 @@ func (p *prediction) scoreAll(ctx context.Context, files []string, dir string) e
 	var nights []report.Night
 	var faults []error
 	for i, name := range outputNames(files) {
-		night, err := p.score(ctx, files[i])
+		night, err := p.score(ctx, files[i], append(p.stages, make([]string, len(files))...)[i])
 		if _, usage := errors.AsType[*config.Error](err); usage || ctx.Err() != nil {
 			return cmp.Or(ctx.Err(), err)
 		} else if err != nil {
 			faults = append(faults, err)
 			continue
 		}
-		base := filepath.Join(dir, name+".hypnogram")
-		if err := cmp.Or(writeFile(base+".csv", night.WriteCSV), writeBytes(base+".edf", night.EDF()), writeBytes(base+".svg", night.SVG())); err != nil {
+		if err := p.write(night, filepath.Join(dir, name)); err != nil {
 			return err
 		}
-		p.tell("%s: %s scored, in %s.{csv,edf,svg}", files[i], plural(len(night.Epochs), "epoch"), base)
 		for _, loss := range experiments.CountLosses(night.Dropped) {
 			p.tell("  %d dropped, %s", loss.Epochs, loss.Reason)
 		}
 		nights = append(nights, night)
 	}
-	if len(nights) > 0 {
+	if len(nights) > 0 && p.FindsEvents() {
+		faults = append(faults, report.WriteEventStatistics(p.stdout, nights))
+	} else if len(nights) > 0 {
 		faults = append(faults, report.WriteSleepStatistics(p.stdout, nights))
 	}
 	return errors.Join(faults...)
+}
+
+func (p *prediction) write(night report.Night, base string) error {
+	if p.FindsEvents() {
+		p.tell("%s: %s among %s, in %s.events.csv", night.File, plural(len(night.Detections()), "event"), plural(len(night.Epochs), "candidate"), base)
+		return writeFile(base+".events.csv", night.WriteEvents)
+	}
+	base += ".hypnogram"
+	p.tell("%s: %s scored, in %s.{csv,edf,svg}", night.File, plural(len(night.Epochs), "epoch"), base)
+	return cmp.Or(writeFile(base+".csv", night.WriteCSV), writeBytes(base+".edf", night.EDF()), writeBytes(base+".svg", night.SVG()))
 }
 
 // outputNames are the files' own without their endings. Those that clash get
@@ -135,7 +151,7 @@ func (p *prediction) tellOnce(format string, args ...any) {
 	}
 }
 
-func (p *prediction) score(ctx context.Context, path string) (report.Night, error) {
+func (p *prediction) score(ctx context.Context, path, stages string) (report.Night, error) {
 	file := *p.file
 	file.Path = path
 	contents, err := p.reader.Contents(ctx, file)
@@ -161,10 +177,15 @@ func (p *prediction) score(ctx context.Context, path string) (report.Night, erro
 		night.Mark = "By a model of SIMULATED data"
 	}
 	var material experiments.Material
-	if material.Stages, err = p.stagesOf(ctx, path, known, variant); err != nil {
+	file = p.Record.ReadingOf(fit, known, file, p.given("offset"))
+	if stages != "" {
+		material.Stages, err = p.readStages(ctx, file, stages)
+	} else {
+		material.Stages, err = p.stagesOf(ctx, path, known, variant)
+	}
+	if err != nil {
 		return night, err
 	}
-	file = p.Record.ReadingOf(fit, known, file, p.given("offset"))
 	if material.Tables, err = p.extract(ctx, file, known, variant.Features, &night); err != nil {
 		return night, explainReading(file, err)
 	}
@@ -175,7 +196,7 @@ func (p *prediction) score(ctx context.Context, path string) (report.Night, erro
 	if err != nil {
 		return night, fmt.Errorf("%s: %w", path, err)
 	}
-	if night.Scored, err = model.Score(ctx, material); err == nil && len(night.Epochs) == 0 {
+	if night.Scored, err = model.Score(ctx, material); err == nil && len(night.Epochs) == 0 && !p.FindsEvents() {
 		err = errNoFeatures
 	}
 	if err != nil {
@@ -190,7 +211,9 @@ var errNoFeatures = errors.New("no epoch has features; check the channel with \"
 func (p *prediction) stagesOf(ctx context.Context, path string, known int, v spec.Variant) (experiments.Stages, error) {
 	omitted := v.Labels.Classes.Omitted()
 	if known < 0 {
-		if len(omitted) > 0 {
+		if len(omitted) > 0 && p.FindsEvents() {
+			p.tellOnce("warning: all epochs are searched, and the model knows only %v; name the night's hypnogram with --stages", v.Labels.Classes[0].Stages)
+		} else if len(omitted) > 0 {
 			p.tellOnce("warning: the model has no class for %v, and will give such epochs one of its own; it was trained and tested without them", omitted)
 		}
 		return experiments.Stages{}, nil
@@ -202,6 +225,13 @@ func (p *prediction) stagesOf(ctx context.Context, path string, known int, v spe
 		p.tell("%s is %s, so as in the run, it is trimmed around the expert's sleep.", path, p.Record.Recordings[known])
 	}
 	return p.Record.Inputs(p.Store).Stages(ctx, known)
+}
+
+// readStages reads a hypnogram onto the epochs of a night.
+func (p *prediction) readStages(ctx context.Context, night datasets.Single, path string) (experiments.Stages, error) {
+	night.Path = path
+	hypnogram, err := p.reader.LoadStages(ctx, night)
+	return experiments.Stages{Format: store.Format, EpochLength: night.EpochLength, Stages: hypnogram}, err
 }
 
 // explainReading says what a table of numbers was taken for, which the user may never have said.

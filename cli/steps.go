@@ -19,7 +19,7 @@ func (a *app) stepsCommand() *cobra.Command {
 		RunE: func(*cobra.Command, []string) error {
 			return a.print("FEATURE STEPS\n" + describeMethods(features.Steps) + "\nMODELS\n" + describeMethods(learn.Learners) +
 				"\nEMBEDDINGS\n" + describeMethods(learn.Embedders) +
-				"\nSTEPS THAT FIND EVENTS (for extract)\n" + describeMethods(features.Detectors) +
+				"\nDETECTORS (for extract)\n" + describeMethods(features.Detectors) +
 				"\nAny step or model also takes timeout, cores and memory, which say what one task may take and change no result.\n")
 		},
 	}

@@ -32,16 +32,18 @@ type Layout struct {
 	Signals   string `json:"signals,omitempty"`
 	Beats     string `json:"beats,omitempty"`
 	Intervals string `json:"intervals,omitempty"`
+	Events    string `json:"events,omitempty"`
 	Stages    string `json:"stages,omitempty"`
 }
 
 // layoutKeys are the keys of a layout's slots.
-var layoutKeys = [...]string{"signals", "beats", "intervals", "stages"}
+var layoutKeys = [...]string{"signals", "beats", "intervals", "events", "stages"}
 
-const stagesSlot = len(layoutKeys) - 1
+// The slots from eventsSlot on hold an expert's work.
+const eventsSlot, stagesSlot = len(layoutKeys) - 2, len(layoutKeys) - 1
 
 func (l *Layout) slots() [len(layoutKeys)]*string {
-	return [...]*string{&l.Signals, &l.Beats, &l.Intervals, &l.Stages}
+	return [...]*string{&l.Signals, &l.Beats, &l.Intervals, &l.Events, &l.Stages}
 }
 
 // lead returns the file or pattern that a recording is known by.
@@ -55,6 +57,7 @@ type Options struct {
 	StageLength float64    `json:"stage_length,omitempty" min:"0.001" max:"3600"`
 	Rate        float64    `json:"rate,omitempty" min:"0.001" max:"1e6"`
 	TimeUnit    string     `json:"time_unit,omitempty" oneof:"s,ms,samples"`
+	EventsUntil float64    `json:"events_until,omitempty" above:"0"`
 }
 
 // over returns the options with what they leave out taken from a preset's.
@@ -68,7 +71,7 @@ func (o Options) over(defaults Options) Options {
 	maps.Copy(codes, defaults.StageCodes)
 	maps.Copy(codes, o.StageCodes)
 	o.Channels, o.StageCodes = channels, codes
-	o.EpochLength = cmp.Or(o.EpochLength, defaultEpochLength)
+	o.EpochLength = cmp.Or(o.EpochLength, defaults.EpochLength, defaultEpochLength)
 	o.StageLength = cmp.Or(o.StageLength, defaults.StageLength, o.EpochLength)
 	return o
 }

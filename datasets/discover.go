@@ -30,7 +30,8 @@ func (s *scan) discover() ([]candidate, error) {
 	}
 	var best []candidate
 	for _, layout := range layouts {
-		layout.Stages = cmp.Or(s.Stages, layout.Stages, s.preset.stagesPattern(), layout.Signals)
+		layout.Stages = cmp.Or(s.Stages, layout.Stages, s.preset.usual().Stages, layout.Signals)
+		layout.Events = cmp.Or(s.Events, s.preset.usual().Events)
 		found, err := s.matchLayout(layout)
 		if err != nil {
 			return nil, err
@@ -48,11 +49,11 @@ func (s *scan) discover() ([]candidate, error) {
 	return best, nil
 }
 
-func (p preset) stagesPattern() string {
+func (p preset) usual() Layout {
 	if p.layouts == nil {
-		return ""
+		return Layout{}
 	}
-	return p.layouts[0].Stages
+	return p.layouts[0]
 }
 
 func (s *scan) nothingFound(pattern string) error {

@@ -23,7 +23,9 @@ type Inspection struct {
 	// Stages count epochs of EpochLength seconds.
 	Stages      StageCounts `json:"stages,omitempty"`
 	EpochLength float64     `json:"epoch_length,omitempty"`
-	Warnings    []string    `json:"warnings"`
+	// Events counts marks by their label.
+	Events   map[string]int `json:"events,omitempty"`
+	Warnings []string       `json:"warnings"`
 }
 
 // ChannelSummary describes one channel, in the file's own unit.
@@ -56,6 +58,9 @@ func (r *Reader) Inspect(ctx context.Context, file Single) (Inspection, error) {
 		err = s.inspectSignals(&in)
 	case "stages":
 		err = s.inspectStages()
+	case "events":
+		err = s.addEvents(s.part)
+		in.Events = s.Events
 	default:
 		var beats beatSeries
 		beats, err = s.addBeats(Input{Part: s.part, Intervals: s.kind == "intervals"})

@@ -51,6 +51,13 @@ func place(mark scoring.Mark) string {
 	return fmt.Sprintf("at %.6g s", mark.Onset)
 }
 
+func checkTimes(mark scoring.Mark, shift float64) error {
+	if math.Abs(mark.Onset+shift)+mark.Duration <= limits.Duration && mark.Duration >= 0 {
+		return nil
+	}
+	return fmt.Errorf("%s: an onset of %.6g s with a duration of %.6g s lies in no recording; they must be seconds from its start", place(mark), mark.Onset, mark.Duration)
+}
+
 // interpret gives each mark its stage, and its start and end in seconds.
 func (s Scoring) interpret(marks scoring.Marks, shift float64, warn func(...string)) ([]span, error) {
 	step := cmp.Or(marks.Step, s.Step)
@@ -74,10 +81,10 @@ func (s Scoring) interpret(marks scoring.Marks, shift float64, warn func(...stri
 			unknown = append(unknown, mark)
 			continue
 		}
-		start := mark.Onset + shift
-		if !(math.Abs(start)+mark.Duration <= limits.Duration && mark.Duration >= 0) {
-			return nil, fmt.Errorf("%s: an onset of %.6g s with a duration of %.6g s lies in no recording; they must be seconds from its start", place(mark), mark.Onset, mark.Duration)
+		if err := checkTimes(mark, shift); err != nil {
+			return nil, err
 		}
+		start := mark.Onset + shift
 		spans = append(spans, span{start, start + mark.Duration, m.stage, mark})
 	}
 	if err := judgeUnknown(unknown, spans, marks.Mixed, step, warn); err != nil {

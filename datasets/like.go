@@ -65,11 +65,12 @@ func (f Single) Like(d Dataset) Single {
 	}
 	kind := ""
 	for slot, pattern := range d.slots() {
-		if kind == "" && slot != stagesSlot && *pattern != "" && ending(*pattern) == ending(f.Path) {
+		if kind == "" && slot < eventsSlot && *pattern != "" && ending(*pattern) == ending(f.Path) {
 			kind = layoutKeys[slot]
 		}
 	}
 	f.Channels, f.Rate, f.Kind = d.Channels, cmp.Or(f.Rate, d.Rate), cmp.Or(f.Kind, kind)
+	f.StageCodes, f.StageLength = d.StageCodes, d.StageLength
 	if kind == "" || kind == f.Kind { // the unit of intervals says nothing of beat times
 		f.TimeUnit = cmp.Or(f.TimeUnit, d.TimeUnit)
 	}

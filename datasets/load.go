@@ -36,7 +36,7 @@ func (r *Reader) Load(ctx context.Context, file Single, needs []Need, choices []
 	}
 	o := s.watch(s.part)
 	switch s.kind {
-	case "stages":
+	case "stages", "events":
 		return Night{}, o.blame(errNoSignals)
 	case "signals":
 		err = o.withSignals(func(file signalFile) error {

@@ -33,18 +33,25 @@ func (o opener) spans(s Scoring) (spans []span, usedStart bool, err error) {
 	if err != nil {
 		return nil, false, err
 	}
-	o.warn(marks.Warnings...)
-	var shift float64
-	switch {
-	case marks.Axis == scoring.Clock && s.Start.Time.IsZero():
-		return nil, false, o.blame(errNoStart)
-	case marks.Axis == scoring.Clock:
-		shift, usedStart = scoring.Between(s.Start.timeOfDay(), marks.List[0].Onset)-marks.List[0].Onset, true
-	case !ownStart.Time.IsZero() && !s.Start.Time.IsZero():
-		shift, usedStart = o.startShift(s.Start, ownStart), true
+	shift, usedStart, err := o.shift(marks, s.Start, ownStart)
+	if err != nil {
+		return nil, false, err
 	}
 	spans, err = s.interpret(marks, shift, o.warn)
 	return spans, usedStart, o.blame(err)
+}
+
+// shift returns what to add to the marks' onsets, and whether it took the signals' start to find that.
+func (o opener) shift(marks scoring.Marks, signals, own Moment) (shift float64, usedStart bool, err error) {
+	switch o.warn(marks.Warnings...); {
+	case marks.Axis == scoring.Clock && signals.Time.IsZero():
+		return 0, false, o.blame(errNoStart)
+	case marks.Axis == scoring.Clock:
+		return scoring.Between(signals.timeOfDay(), marks.List[0].Onset) - marks.List[0].Onset, true, nil
+	case !own.Time.IsZero() && !signals.Time.IsZero():
+		return o.startShift(signals, own), true, nil
+	}
+	return 0, false, nil
 }
 
 // startShift returns how much later an EDF+ file of stages starts than the signals.
@@ -58,7 +65,7 @@ func (o opener) startShift(signals, stages Moment) float64 {
 		}
 	}
 	if math.Abs(shift) >= 1 {
-		o.warn(fmt.Sprintf("it starts %.6g s after the signals, and its stages are moved by that", shift))
+		o.warn(fmt.Sprintf("it starts %.6g s after the signals, and its marks are moved by that", shift))
 	}
 	return shift
 }

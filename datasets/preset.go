@@ -1,6 +1,7 @@
 package datasets
 
 import (
+	"cmp"
 	"maps"
 	"path"
 	"regexp"
@@ -30,6 +31,8 @@ type preset struct {
 	describe func(patient string) Attributes
 	// adapt fits the options to one file of stages.
 	adapt func(stages string, options Options) Options
+	// rate is that of a text file of signals, and markedUntil the end of a file of events, by their names.
+	rate, markedUntil func(name string) float64
 }
 
 var presets = []preset{
@@ -75,7 +78,7 @@ var presets = []preset{
 			Channels: Channels{
 				ECG: {"ECG"}, EEG: {"CZ-A1", "C3-A1"}, SecondEEG: {"O1-A2"}, EOG: {"EOG1"}, EMG: {"EMG1"}, Airflow: {"NAF2P-A1", "NAF1"},
 			},
-			StageCodes:  StageCodes{"5": Wake, "4": REM, "3": N1, "2": N2, "1": N3, "0": N4, "-1": Unscored, "-2": Unscored, "-3": Unscored},
+			StageCodes:  dreamsCodes,
 			StageLength: 5,
 		},
 		shared: true,
@@ -88,6 +91,26 @@ var presets = []preset{
 			return options
 		},
 	},
+	dreamsExcerpts("dreams-kcomplexes", nil, 0),
+	dreamsExcerpts("dreams-spindles", map[string]float64{"excerpt1": 100, "excerpt3": 50}, 1000),
+}
+
+var dreamsCodes = StageCodes{"5": Wake, "4": REM, "3": N1, "2": N2, "1": N3, "0": N4, "-1": Unscored, "-2": Unscored, "-3": Unscored}
+
+// dreamsExcerpts describes a DREAMS database of events, given the excerpts that are not at 200 Hz and when its first expert stopped.
+func dreamsExcerpts(name string, rates map[string]float64, firstUntil float64) preset {
+	p := preset{name: name, shared: true, options: Options{Channels: Channels{EEG: {"CZ-A1", "C3-A1"}}, StageCodes: dreamsCodes, StageLength: 5, EpochLength: 20}}
+	for _, signals := range []string{"excerpt{subject}.txt", "excerpt{subject}.edf"} {
+		p.layouts = append(p.layouts, Layout{Signals: signals, Stages: "Hypnogram_excerpt{subject}.txt", Events: "Visual_scoring1_excerpt{subject}.txt"})
+	}
+	p.rate = func(file string) float64 { return cmp.Or(rates[stem(file)], 200) }
+	p.markedUntil = func(file string) float64 {
+		if strings.HasPrefix(file, "Visual_scoring1_") {
+			return firstUntil
+		}
+		return 0
+	}
+	return p
 }
 
 // partLetter ends the name of one part of a night: slp01a and slp01b are one person.

@@ -18,7 +18,7 @@ import (
 type Single struct {
 	Path   string
 	Preset string
-	// Kind is signals, beats, intervals or stages; if empty, the content decides.
+	// Kind is signals, beats, intervals, events or stages; if empty, the content decides.
 	Kind string
 	// Offset is the start of epoch 0, in seconds from the first sample.
 	Offset float64

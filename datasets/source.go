@@ -33,6 +33,7 @@ type Source struct {
 	Grid    Grid     `json:"grid"`
 	Inputs  []Input  `json:"inputs,omitempty"`
 	Scoring *Scoring `json:"scoring,omitempty"`
+	Marking *Marking `json:"marking,omitempty"`
 }
 
 // Grid is where the epochs lie, in seconds from the first sample.
@@ -129,10 +130,12 @@ func (s Source) meet(need Need) (Input, error) {
 		need, s.Origin.Locate(s.Files[0].Name), roles, need[len(need)-1])
 }
 
-// ForStages returns the part of the source that holds the stages.
+// ForStages returns the part of the source that holds the stages, and any events.
 func (s Source) ForStages() Source {
-	narrow := Source{Version: s.Version, Origin: s.Origin, Grid: s.Grid, Scoring: s.Scoring}
-	narrow.take(s, s.Scoring.Part)
+	narrow := Source{Version: s.Version, Origin: s.Origin, Grid: s.Grid, Scoring: s.Scoring, Marking: s.Marking}
+	if narrow.take(s, s.Scoring.Part); s.Marking != nil {
+		narrow.take(s, s.Marking.Part)
+	}
 	return narrow
 }
 
@@ -170,6 +173,10 @@ func (s Source) Digest() store.Digest {
 	if s.Scoring != nil {
 		scoring := *s.Scoring
 		scoring.Part, bare.Scoring = nameless(scoring.Part), &scoring
+	}
+	if s.Marking != nil {
+		marking := *s.Marking
+		marking.Part, bare.Marking = nameless(marking.Part), &marking
 	}
 	return store.SumJSON(bare)
 }

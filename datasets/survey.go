@@ -20,7 +20,9 @@ type Survey struct {
 	Duration float64     `json:"duration"` // of the signals, in seconds
 	Stages   StageCounts `json:"stages,omitempty"`
 	Sleep    Stretch     `json:"sleep,omitzero"`
-	Warnings []string    `json:"warnings,omitempty"`
+	// Events counts the marks by label.
+	Events   map[string]int `json:"events,omitempty"`
+	Warnings []string       `json:"warnings,omitempty"`
 }
 
 // Epochs returns the number of whole epochs in the signals.
@@ -138,7 +140,9 @@ func (v *surveyor) gather(name string) (part Part, err error) {
 			part.Rate, err = v.Rate, nil
 		}
 	case formatTable:
-		part.Rate = v.Rate
+		if part.Rate = v.Rate; part.Rate == 0 && v.preset.rate != nil {
+			part.Rate = v.preset.rate(path.Base(name))
+		}
 	}
 	return part, err
 }
@@ -188,6 +192,11 @@ func (v *surveyor) read(parts [len(layoutKeys)]Part) error {
 			if _, err := v.addBeats(input); err != nil {
 				return err
 			}
+		}
+	}
+	if events := parts[eventsSlot]; events.Files != nil {
+		if err := v.addEvents(events); err != nil {
+			return err
 		}
 	}
 	return v.addStages(stages)

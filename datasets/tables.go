@@ -132,7 +132,7 @@ func (s *scan) readManifest() ([]candidate, error) {
 	fail := func(format string, args ...any) error { return &FileError{t.location, cured(format, args...)} }
 	named := t.header.Find(recordingField)
 	columns := []int{
-		t.header.Find("signals", "signal"), t.header.Find("beats"), t.header.Find("intervals"), t.header.Find("stages", "hypnogram"), named,
+		t.header.Find("signals", "signal"), t.header.Find("beats"), t.header.Find("intervals"), t.header.Find("events"), t.header.Find("stages", "hypnogram"), named,
 	}
 	nights := map[string]int{}
 	for _, row := range t.rows {

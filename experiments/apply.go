@@ -74,7 +74,9 @@ func (m Model) predict(ctx context.Context, recordings ...learn.Series) ([]learn
 
 // Scored is a night as a model has staged it.
 type Scored struct {
-	Epochs []int // those with a prediction
+	Epochs []int // of each prediction
+	// Spans are set if the predictions are of candidates for events.
+	Spans []datasets.Span
 	learn.Prediction
 	Dropped []features.Drop // the rest
 }
@@ -92,7 +94,11 @@ func (m Model) Score(ctx context.Context, night Material) (Scored, error) {
 	if err != nil {
 		return Scored{}, err
 	}
-	return Scored{prepared.Epochs, predictions[0], slices.DeleteFunc(prepared.Dropped, func(d features.Drop) bool { return d.Reason == afterTheEnd })}, nil
+	scored := Scored{prepared.Epochs, nil, predictions[0], slices.DeleteFunc(prepared.Dropped, func(d features.Drop) bool { return d.Reason == afterTheEnd })}
+	if m.Events != nil {
+		scored.Epochs, scored.Spans = places(prepared.candidates)
+	}
+	return scored, nil
 }
 
 // Inputs finds what a run's fits read of each recording.

@@ -120,7 +120,7 @@ func (r *Record) countEpochs(ctx context.Context, s *store.Store) error {
 	for index, fits := range r.FitsByVariant() {
 		v := r.Spec.Variants[index]
 		setting := hasher.of(v)
-		id := [3]store.Digest{setting.division, setting.features, counted.of(Preparation{Classes: v.Labels.Classes, Treatment: spec.Treatment{KeepMissing: v.Treatment.KeepMissing, TrimWake: v.Treatment.TrimWake, TrainFilter: v.Treatment.TrainFilter}})}
+		id := [3]store.Digest{setting.division, setting.features, counted.of(Preparation{Classes: v.Labels.Classes, Treatment: spec.Treatment{KeepMissing: v.Treatment.KeepMissing, TrimWake: v.Treatment.TrimWake, TrainFilter: v.Treatment.TrainFilter, Events: v.Treatment.Events}})}
 		g, known := groups[id]
 		if !known {
 			g = group{len(r.Coverage), map[int]EpochsCovered{}}
@@ -137,7 +137,7 @@ func (r *Record) countEpochs(ctx context.Context, s *store.Store) error {
 				return err
 			}
 			for i, score := range scores {
-				g.covered[test[i]] = EpochsCovered{test[i], score.Confusion.Total(), score.Dropped, score.Filtered}
+				g.covered[test[i]] = EpochsCovered{test[i], score.Epochs(), score.Dropped, score.Filtered}
 			}
 		}
 	}

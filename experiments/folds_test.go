@@ -20,7 +20,7 @@ func TestFoldsOfEachScheme(t *testing.T) {
 		"leave-one-database-out":                    "[{1 [3 4 5] [0 1 2]} {2 [0 1 2] [3 4 5]}]",
 		"{scheme: leave-one-subject-out, train: b}": "[{1 [2] [0 1]} {2 [0 1] [2]}]",
 	} {
-		if got := strings.ReplaceAll(fmt.Sprint(lab.Plan(t, "validation="+validation).Record.Folds), " <nil>", ""); got != want {
+		if got := strings.ReplaceAll(fmt.Sprint(lab.Plan(t, "validation="+validation).Record.Folds), " <nil> false", ""); got != want {
 			t.Errorf("%s: got %s", validation, got)
 		}
 	}

@@ -27,9 +27,12 @@ func (p *planner) addDatasets(ctx context.Context, variant spec.Variant) ([]int,
 			if err != nil {
 				return nil, err
 			}
-			p.scanned[id] = scannedDataset{recordings, listing.EpochLength}
+			p.scanned[id] = scannedDataset{recordings, slices.DeleteFunc(listing.Recordings, func(f datasets.Found) bool { return !f.Usable() }), listing.EpochLength}
 		}
 		if err := variant.CheckSteps(dataset.Name, p.scanned[id].epochLength); err != nil {
+			return nil, err
+		}
+		if err := variant.CheckMarks(dataset, p.scanned[id].found); err != nil {
 			return nil, err
 		}
 		members = append(members, p.scanned[id].recordings...)

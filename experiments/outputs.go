@@ -25,11 +25,24 @@ const (
 	OutputEvaluation  = "evaluation"  // [Evaluation]
 )
 
-// Stages is the hypnogram of one recording.
+// Stages is an expert's work on one recording: its hypnogram, and any marked events.
 type Stages struct {
 	Format      int                `json:"format"`
 	EpochLength float64            `json:"epoch_length"` // in seconds
 	Stages      datasets.Hypnogram `json:"stages"`
+	Events      []datasets.Event   `json:"events,omitempty"`
+	// MarkedUntil is where the marking of events ends, in seconds from the first epoch, or 0.
+	MarkedUntil float64 `json:"marked_until,omitempty"`
+}
+
+// beyond returns the scored epochs from some on, for which there is no signal.
+func (s Stages) beyond(epochs int) (dropped []features.Drop) {
+	for epoch := epochs; epoch < len(s.Stages); epoch++ {
+		if s.Stages[epoch] != datasets.Unscored {
+			dropped = append(dropped, features.Drop{Epoch: epoch, Reason: afterTheEnd})
+		}
+	}
+	return dropped
 }
 
 // Dropped is the epochs of one recording for which a step has no features.
@@ -70,6 +83,16 @@ type Score struct {
 	Dropped   []Loss          `json:"dropped,omitempty"`
 	// Filtered counts the scored epochs that the training filter would not let a model learn from.
 	Filtered int `json:"filtered,omitempty"`
+	// Events is set if the samples are candidates for events.
+	Events *EventScore `json:"events,omitempty"`
+}
+
+// Epochs returns the number of epochs that were tested.
+func (s Score) Epochs() int {
+	if s.Events != nil {
+		return s.Events.Epochs
+	}
+	return s.Confusion.Total()
 }
 
 // Metric returns the figure that a column of results has by that name, or NaN.
@@ -86,7 +109,7 @@ func (s Score) Metric(name string) float64 {
 	case "auc":
 		return float64(s.AUC)
 	}
-	return math.NaN()
+	return s.Events.Metric(name)
 }
 
 // Loss counts the epochs that were dropped for one reason.

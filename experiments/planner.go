@@ -34,6 +34,7 @@ type planner struct {
 type (
 	scannedDataset struct {
 		recordings  []int
+		found       []datasets.Found
 		epochLength float64
 	}
 	foldsID struct {

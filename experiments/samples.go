@@ -126,13 +126,21 @@ func (s Scaling) apply(steps []method.Choice, m Material) (scaled, raw learn.Ser
 		}
 	}
 	classed := func(epoch int) bool { return !slices.Contains(s.Omitted, m.Stages.Stages.At(epoch)) }
+	if s.Normalize == "" {
+		return raw, raw, table
+	}
+	return s.scaled(raw, raw.Only(classed)), raw, table
+}
+
+// scaled returns a recording under the scale that some of its rows give.
+func (s Scaling) scaled(all, giving learn.Series) learn.Series {
 	switch s.Normalize {
 	case spec.NormalizePerRecording:
-		return learn.FitScaler(raw.Width, raw.Only(classed)).Scaled(raw), raw, table
+		return learn.FitScaler(all.Width, giving).Scaled(all)
 	case spec.NormalizeRobust:
-		return learn.FitRobustScaler(raw.Only(classed)).Scaled(raw), raw, table
+		return learn.FitRobustScaler(giving).Scaled(all)
 	}
-	return raw, raw, table
+	return all
 }
 
 // prepared is a recording as a model is given it.
@@ -142,6 +150,8 @@ type prepared struct {
 	Dropped []features.Drop
 	// filtered holds the epochs that may not be trained on.
 	filtered map[int]bool
+	// candidates are what the rows are of, if not epochs.
+	candidates []candidate
 }
 
 // prepare joins, trims, scales, embeds and adds context. Stages matter only to
@@ -150,6 +160,9 @@ type prepared struct {
 // Such epochs are taken out, and as in the paper they have no part in the
 // scaling. They do give context, or its gaps would tell the expert's stage.
 func (p Preparation) prepare(m Material) (out prepared, err error) {
+	if p.Events != nil {
+		return p.prepareEvents(m)
+	}
 	scaled, raw, table := p.scaling().apply(p.Steps, m)
 	out = prepared{Series: scaled, Columns: table.Columns, Dropped: table.Dropped}
 	stages, epochs := m.Stages.Stages, len(raw.Epochs)+len(table.Dropped)
@@ -168,11 +181,7 @@ func (p Preparation) prepare(m Material) (out prepared, err error) {
 		}
 	}
 	classed := func(epoch int) bool { return !stages.At(epoch).Scored() || p.Classes.Of(stages.At(epoch)) >= 0 }
-	for epoch := epochs; epoch < len(stages); epoch++ {
-		if stages[epoch] != datasets.Unscored {
-			out.Dropped = append(out.Dropped, features.Drop{Epoch: epoch, Reason: afterTheEnd})
-		}
-	}
+	out.Dropped = append(out.Dropped, m.Stages.beyond(epochs)...)
 	for _, epoch := range out.Epochs {
 		if !classed(epoch) {
 			out.Dropped = append(out.Dropped, features.Drop{Epoch: epoch, Reason: fmt.Sprintf("stage %s is in no class", stages[epoch])})
@@ -211,6 +220,10 @@ type Samples struct {
 	Dropped []Loss
 	// Trainable is those of Labelled that pass the training filter.
 	Trainable learn.Labelled
+
+	// Only events have these.
+	candidates []candidate
+	expert     Stages
 }
 
 // Label prepares a recording for a fit.
@@ -219,6 +232,13 @@ func (p Preparation) Label(m Material) (Samples, error) {
 	prepared, err := p.prepare(m)
 	if err != nil {
 		return Samples{}, err
+	}
+	samples := Samples{Recording: m.Recording, All: prepared.Series, Columns: prepared.Columns}
+	if p.Events != nil {
+		_, spans := places(prepared.candidates)
+		samples.Labelled = learn.Labelled{Series: prepared.Series, Classes: m.Stages.eventTruth(*p.Events, spans)}
+		samples.Trainable, samples.Dropped, samples.candidates, samples.expert = samples.Labelled, CountLosses(prepared.Dropped), prepared.candidates, m.Stages
+		return samples, nil
 	}
 	for _, epoch := range prepared.Epochs {
 		if stage := stages.At(epoch); !stage.Scored() {
@@ -234,7 +254,8 @@ func (p Preparation) Label(m Material) (Samples, error) {
 	}
 	scored := prepared.Only(func(epoch int) bool { return stages.At(epoch).Scored() })
 	trainable := scored.Only(func(epoch int) bool { return !prepared.filtered[epoch] })
-	return Samples{m.Recording, prepared.Series, labelled(scored), prepared.Columns, CountLosses(prepared.Dropped), labelled(trainable)}, nil
+	samples.Labelled, samples.Trainable, samples.Dropped = labelled(scored), labelled(trainable), CountLosses(prepared.Dropped)
+	return samples, nil
 }
 
 // scored returns the part of a prediction for All that has a class.

@@ -4,6 +4,8 @@ import (
 	"errors"
 	"slices"
 
+	"github.com/sleepfold/sleepfold/datasets"
+	"github.com/sleepfold/sleepfold/experiments/spec"
 	"github.com/sleepfold/sleepfold/features"
 	"github.com/sleepfold/sleepfold/internal/frame"
 	"github.com/sleepfold/sleepfold/learn"
@@ -57,19 +59,38 @@ func tableOf(columns []frame.Column) (*features.Table, error) {
 type Predicted struct {
 	Recording store.Digest
 	Epochs    []int
-	Truth     []int
+	// Spans are set if the rows are candidates for events.
+	Spans []datasets.Span
+	Truth []int
 	learn.Prediction
 }
 
-// Score sums the predictions up, but for the epochs that were dropped.
-func (p Predicted) Score(classes int) Score {
-	score := Score{Recording: p.Recording, Confusion: stats.NewConfusion(classes), AUC: Figure(stats.MacroAUC(p.Truth, p.Scores))}
-	score.Confusion.Count(p.Truth, p.Classes)
+// Score sums the predictions up, but for the epochs that were dropped. Events is nil unless they are of candidates.
+func (p Predicted) Score(classes spec.Classes, events *spec.Events, expert Stages) Score {
+	score := Score{Recording: p.Recording, Confusion: stats.NewConfusion(len(classes)), AUC: Figure(stats.MacroAUC(p.Truth, p.Scores))}
+	if score.Confusion.Count(p.Truth, p.Classes); events != nil {
+		score.Events = p.scoreEvents(*events, classes, expert)
+	}
 	return score
 }
 
+// FalseTruth returns the first row whose truth is not the expert's, or -1.
+func (p Predicted) FalseTruth(classes spec.Classes, events *spec.Events, expert Stages) int {
+	var truth []int
+	if events != nil {
+		truth = expert.eventTruth(*events, p.Spans)
+	}
+	for row, epoch := range p.Epochs {
+		if epoch < 0 || events == nil && classes.Of(expert.Stages.At(epoch)) != p.Truth[row] ||
+			events != nil && (row >= len(truth) || truth[row] != p.Truth[row] || expert.unsearched(epoch, classes) != "") {
+			return row
+		}
+	}
+	return -1
+}
+
 // EncodePredictions returns predictions as Parquet, with the columns recording,
-// epoch, truth, predicted, and score_CLASS for each class.
+// epoch, truth, predicted, and score_CLASS for each class. Candidates have onset and duration after those.
 func EncodePredictions(classes []string, recordings []Predicted) ([]byte, error) {
 	id, epoch := frame.Column{Name: "recording", Kind: frame.Text}, frame.Column{Name: "epoch", Kind: frame.Int}
 	truth := frame.Column{Name: "truth", Kind: frame.Text, Levels: classes}
@@ -78,7 +99,11 @@ func EncodePredictions(classes []string, recordings []Predicted) ([]byte, error)
 	for k, class := range classes {
 		scores[k].Name = "score_" + class
 	}
+	spans := []frame.Column{{Name: "onset"}, {Name: "duration"}}
 	for level, r := range recordings {
+		for _, span := range r.Spans {
+			spans[0].Floats, spans[1].Floats = append(spans[0].Floats, span.Onset), append(spans[1].Floats, span.Duration)
+		}
 		id.Levels = append(id.Levels, r.Recording.String())
 		id.Ints = append(id.Ints, slices.Repeat([]int{level}, len(r.Epochs))...)
 		epoch.Ints = append(epoch.Ints, r.Epochs...)
@@ -88,7 +113,10 @@ func EncodePredictions(classes []string, recordings []Predicted) ([]byte, error)
 			scores[k].Floats = append(scores[k].Floats, r.Scores[k]...)
 		}
 	}
-	return frame.Encode(append([]frame.Column{id, epoch, truth, predicted}, scores...), store.Format)
+	if len(spans[0].Floats) == 0 {
+		spans = nil
+	}
+	return frame.Encode(slices.Concat([]frame.Column{id, epoch, truth, predicted}, scores, spans), store.Format)
 }
 
 // DecodePredictions reverses [EncodePredictions], but for recordings with no epoch.
@@ -98,10 +126,14 @@ func DecodePredictions(classes []string, data []byte) ([]Predicted, error) {
 		return nil, err
 	}
 	kinds := append([]frame.Kind{frame.Text, frame.Int, frame.Text, frame.Text}, slices.Repeat([]frame.Kind{frame.Float}, len(classes))...)
+	var spans []frame.Column
+	if len(columns) == len(kinds)+2 && columns[len(kinds)].Name == "onset" {
+		spans, kinds = columns[len(kinds):], append(kinds, frame.Float, frame.Float)
+	}
 	if !slices.EqualFunc(columns, kinds, func(c frame.Column, kind frame.Kind) bool { return c.Kind == kind }) {
 		return nil, errors.New("the predictions do not have a score for each class")
 	}
-	id, epoch, truth, predicted, scores := columns[0], columns[1], columns[2], columns[3], columns[4:]
+	id, epoch, truth, predicted, scores := columns[0], columns[1], columns[2], columns[3], columns[4:][:len(classes)]
 	for _, column := range []frame.Column{truth, predicted} {
 		for i, level := range column.Ints {
 			if column.Ints[i] = slices.Index(classes, column.Levels[level]); column.Ints[i] < 0 {
@@ -115,6 +147,9 @@ func DecodePredictions(classes []string, data []byte) ([]Predicted, error) {
 		r.Classes = predicted.Ints[start:end]
 		for _, column := range scores {
 			r.Scores = append(r.Scores, column.Floats[start:end])
+		}
+		for row := start; row < end && spans != nil; row++ {
+			r.Spans = append(r.Spans, datasets.Span{Onset: spans[0].Floats[row], Duration: spans[1].Floats[row]})
 		}
 		recordings = append(recordings, r)
 	})

@@ -81,7 +81,7 @@ func (t FitTask) checkClasses(available []int) error {
 	for k, class := range t.Classes {
 		counts[k] = fmt.Sprintf("%s %d", class.Name, available[k])
 	}
-	return fmt.Errorf("the training side has no usable epoch of the class %s (%s), and a model needs every class; "+
+	return fmt.Errorf("the training side has no usable sample of the class %s (%s), and a model needs every class; "+
 		"add subjects who have it, loosen any train_filter, or choose other labels or another validation scheme",
 		t.Classes[missing].Name, strings.Join(counts, ", "))
 }
@@ -112,7 +112,10 @@ func (m Model) Test(ctx context.Context, recordings []Samples) (predicted []Pred
 	}
 	for i, s := range recordings {
 		p := Predicted{Recording: s.Recording, Epochs: s.Epochs, Truth: s.Classes, Prediction: s.scored(predictions[i])}
-		score := p.Score(len(m.Classes))
+		if m.Events != nil {
+			p.Epochs, p.Spans = places(s.candidates)
+		}
+		score := p.Score(m.Classes, m.Events, s.expert)
 		score.Dropped, score.Filtered = s.Dropped, len(s.Epochs)-len(s.Trainable.Epochs)
 		predicted, scores = append(predicted, p), append(scores, score)
 	}

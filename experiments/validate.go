@@ -35,7 +35,7 @@ func (r *Record) Validate() error {
 	for i, recording := range r.Recordings {
 		source := recording.Source
 		hasFiles := !slices.ContainsFunc(source.Inputs, func(input datasets.Input) bool { return len(input.Files) == 0 })
-		check(hasFiles && len(source.Files) > 0 && source.Scoring != nil && len(source.Scoring.Files) > 0 && source.Grid.Length > 0, "recordings", i)
+		check(hasFiles && len(source.Files) > 0 && source.Scoring != nil && len(source.Scoring.Files) > 0 && (source.Marking == nil || len(source.Marking.Files) > 0) && source.Grid.Length > 0, "recordings", i)
 	}
 	for i, fold := range r.Folds {
 		check(len(fold.Train) > 0 && (!fold.Narrowed || len(fold.Test) > 0) && within(len(r.Recordings), fold.Train...) && within(len(r.Recordings), fold.Test...) && (fold.Within == nil || within(len(r.Folds), *fold.Within)), "folds", i)
@@ -49,7 +49,7 @@ func (r *Record) Validate() error {
 		}
 	}
 	for i, contest := range r.Contests {
-		check(r.Spec.Select != nil && slices.Contains(spec.Metrics(), r.Spec.Select.Metric) && len(contest.Variants) > 0 && within(len(r.Spec.Variants), contest.Variants...), "contests", i)
+		check(r.Spec.Select != nil && slices.Contains(append(spec.Metrics(), "event_f1"), r.Spec.Select.Metric) && len(contest.Variants) > 0 && within(len(r.Spec.Variants), contest.Variants...), "contests", i)
 		for _, pick := range contest.allPicks() {
 			check(within(len(r.Folds), pick.Inner...) && len(pick.Candidates) == len(contest.Variants) && within(len(pick.Candidates)+1, pick.Chosen+1), "contests", i)
 			for _, c := range pick.Candidates {

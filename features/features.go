@@ -11,6 +11,7 @@ import (
 	"github.com/sleepfold/sleepfold/datasets"
 	"github.com/sleepfold/sleepfold/figure"
 	"github.com/sleepfold/sleepfold/method"
+	"gonum.org/v1/gonum/floats"
 )
 
 // Step is the parameters of a feature step.
@@ -40,6 +41,8 @@ type Illustrator interface {
 type Example struct {
 	Epoch int
 	Class string
+	// Event is the candidate in that epoch, for a [Finder].
+	Event datasets.Span
 }
 
 // Steps holds the feature steps that a spec may name.
@@ -48,7 +51,7 @@ var Steps = method.NewRegistry[Step]("feature step")
 // Table is the features of one recording.
 type Table struct {
 	Columns []string
-	Epochs  []int     // of each row, increasing
+	Epochs  []int     // of each row, in order
 	Values  []float64 // row after row
 	Dropped []Drop    // the epochs without a row
 }
@@ -96,6 +99,12 @@ func Extract(ctx context.Context, choice method.Choice, recording *datasets.Reco
 		return nil, err
 	}
 	epochs := slices.Clone(table.Epochs)
+	if _, finds := step.(Finder); finds {
+		if _, ofEvents := table.EventColumns(); !ofEvents || floats.HasNaN(table.Values) {
+			return nil, fmt.Errorf("the step %s must give a table of events, without missing values", choice.Step)
+		}
+		epochs = slices.Compact(epochs)
+	}
 	for _, drop := range table.Dropped {
 		epochs = append(epochs, drop.Epoch)
 	}

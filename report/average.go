@@ -18,7 +18,7 @@ func (t *table) eachScore(ctx context.Context, v View, fits []experiments.Fit, u
 	for i, ofFit := range scores {
 		for test, recording := range v.Record.Folds[fits[i].Fold].Test {
 			if c, asked := t.columnOf[recording]; asked {
-				t.columns[c].count(ofFit[test].Confusion)
+				t.columns[c].count(ofFit[test])
 				use(recording, ofFit[test])
 			}
 		}
@@ -30,7 +30,7 @@ func (t *table) eachScore(ctx context.Context, v View, fits []experiments.Fit, u
 func (t *table) averageRecordings(ctx context.Context, v View, over Unit) error {
 	outcomes := map[int][]outcome{} // of a recording, one for each seed
 	err := t.eachScore(ctx, v, t.fits, func(recording int, score experiments.Score) {
-		outcomes[recording] = append(outcomes[recording], outcome{score.Confusion, float64(score.AUC)})
+		outcomes[recording] = append(outcomes[recording], outcome{score.Confusion, float64(score.AUC), score.Events})
 	})
 	type unit struct {
 		column int
@@ -40,7 +40,7 @@ func (t *table) averageRecordings(ctx context.Context, v View, over Unit) error 
 	members := map[unit][]int{}
 	for _, i := range slices.Sorted(maps.Keys(outcomes)) {
 		u := unit{t.columnOf[i], v.Record.Recordings[i].Subject}
-		if truth := outcomes[i][0]; truth.Present() < len(truth.Confusion) {
+		if truth := outcomes[i][0]; truth.Present() < len(truth.Confusion) && truth.events == nil {
 			t.columns[u.column].leftOut++
 			continue
 		}
@@ -127,12 +127,12 @@ func (t *table) poolSeeds(ctx context.Context, v View) error {
 		for c := range pooled {
 			pooled[c].confusion = stats.NewConfusion(len(t.variant.Labels.Classes))
 		}
-		if err := t.eachScore(ctx, v, fits, func(recording int, score experiments.Score) { pooled[t.columnOf[recording]].count(score.Confusion) }); err != nil {
+		if err := t.eachScore(ctx, v, fits, func(recording int, score experiments.Score) { pooled[t.columnOf[recording]].count(score) }); err != nil {
 			return err
 		}
 		for c, p := range pooled {
 			if p.confusion.Total() > 0 { // which it is not where the fits are missing
-				t.columns[c].add(strconv.FormatInt(fits[0].Seed, 10), func(m int) float64 { return t.metrics[m].of(outcome{p.confusion, aucs[i][c]}) })
+				t.columns[c].add(strconv.FormatInt(fits[0].Seed, 10), func(m int) float64 { return t.metrics[m].of(outcome{p.confusion, aucs[i][c], p.events}) })
 			}
 		}
 	}

@@ -66,7 +66,18 @@ func DescribeFile(path string, in datasets.Inspection) string {
 	if in.Stages != nil {
 		text += fmt.Sprintf("\nEpochs of %g s:\n", in.EpochLength) + grid.Format([][]string{stageHeadings(), stageCells(in.Stages)}, 0)
 	}
+	if in.Events != nil {
+		text += "\nEvents: " + eventCounts(in.Events) + "\n"
+	}
 	return text + listed("warning: ", in.Warnings)
+}
+
+func eventCounts(counts map[string]int) string {
+	var items []string
+	for _, label := range slices.Sorted(maps.Keys(counts)) {
+		items = append(items, fmt.Sprintf("%d %s", counts[label], cmp.Or(label, "without a label")))
+	}
+	return cmp.Or(abridge(items, 20), "none")
 }
 
 func listed(prefix string, lines []string) string {
@@ -94,6 +105,7 @@ type RecordingView struct {
 	Duration   float64                  `json:"duration"`
 	Roles      map[datasets.Role]string `json:"roles"` // the label, or the file of beats
 	Stages     datasets.StageCounts     `json:"stages"`
+	Events     map[string]int           `json:"events,omitempty"`
 	Warnings   []string                 `json:"warnings,omitempty"`
 	Skipped    string                   `json:"skipped,omitempty"`
 	Error      string                   `json:"error,omitempty"`
@@ -105,7 +117,7 @@ func ViewDataset(dataset spec.Dataset, listing datasets.Listing) DatasetView {
 	for _, found := range listing.Recordings {
 		r := RecordingView{
 			Name: found.Name, Subject: found.Subject, Attributes: found.Attributes, Duration: found.Duration,
-			Roles: map[datasets.Role]string{}, Stages: found.Stages, Warnings: found.Warnings, Skipped: found.Skip,
+			Roles: map[datasets.Role]string{}, Stages: found.Stages, Events: found.Events, Warnings: found.Warnings, Skipped: found.Skip,
 		}
 		for _, file := range found.Source.Files {
 			r.Files = append(r.Files, file.Name)
@@ -136,7 +148,8 @@ func pairs[K ~string](values map[K]string) string {
 func (v DatasetView) String() string {
 	rows := [][]string{slices.Concat([]string{"recording", "subject", "use", "roles", "attributes", "length"}, stageHeadings())}
 	warnings, total, subjects, used := slices.Clone(v.Warnings), datasets.StageCounts{}, map[string]bool{}, 0
-	var errs []string
+	var errs, marks []string
+	events := map[string]int{}
 	for _, r := range v.Recordings {
 		use := "yes"
 		switch warnings = append(warnings, r.Warnings...); {
@@ -148,6 +161,9 @@ func (v DatasetView) String() string {
 			subjects[r.Subject], used = true, used+1
 			for stage, count := range r.Stages {
 				total[stage] += count
+			}
+			for label, count := range r.Events {
+				events[label] += count
 			}
 		}
 		// A table of subjects may have hundreds of columns; JSON gives them all.
@@ -162,10 +178,13 @@ func (v DatasetView) String() string {
 		rows = append(rows, row)
 	}
 	rows = append(rows, slices.Concat([]string{"all in use", "", "", "", "", ""}, stageCells(total)))
+	if len(events) > 0 {
+		marks = []string{eventCounts(events)}
+	}
 	title := v.Name
 	if v.Simulated {
 		title += " (SIMULATED)"
 	}
 	return fmt.Sprintf("%s, in %s: %d of %d recordings in use, of %d subjects\n\n", title, v.Path, used, len(v.Recordings), len(subjects)) +
-		grid.Format(rows, 5) + listed("warning: ", warnings) + listed("error: ", errs)
+		grid.Format(rows, 5) + listed("Events in use: ", marks) + listed("warning: ", warnings) + listed("error: ", errs)
 }

@@ -5,13 +5,16 @@ import (
 	"math"
 	"slices"
 
+	"github.com/sleepfold/sleepfold/experiments"
+	"github.com/sleepfold/sleepfold/experiments/spec"
 	"github.com/sleepfold/sleepfold/stats"
 )
 
 // outcome is how a model did on some epochs.
 type outcome struct {
 	stats.Confusion
-	auc float64
+	auc    float64
+	events *experiments.EventScore
 }
 
 // metric is one row of a table.
@@ -46,7 +49,29 @@ var (
 		{"auc", "AUC", func(o outcome) float64 { return o.auc }, 1, 3},
 		kappa,
 	}
+
+	// balancedMetrics are what two classes would give if they were of one size.
+	balancedMetrics = []metric{
+		{"balanced_accuracy", "Balanced accuracy (%)", outcome.BalancedAccuracy, 100, 1},
+		{"balanced_precision", "Balanced precision (%)", func(o outcome) float64 {
+			if len(o.Confusion) != 2 {
+				return math.NaN()
+			}
+			return o.Sensitivity(0) / (o.Sensitivity(0) + 1 - o.Sensitivity(1))
+		}, 100, 1},
+	}
+
+	eventF1      = ofEvents("event_f1", "Event F1", 1, 3)
+	eventMetrics = []metric{
+		ofEvents("event_coverage", "Events that a candidate covers (%)", 100, 1),
+		ofEvents("event_precision", "Event precision (%)", 100, 1), ofEvents("event_recall", "Event recall (%)", 100, 1), eventF1,
+		ofEvents("event_density", "Events detected a minute", 1, 2), ofEvents("marked_density", "Events marked a minute", 1, 2),
+	}
 )
+
+func ofEvents(id, name string, scale float64, decimals int) metric {
+	return metric{id, name, func(o outcome) float64 { return o.events.Metric(id) }, scale, decimals}
+}
 
 // classMetrics returns the sensitivities, then the precisions, then the F1s.
 func classMetrics(classes []string) []metric {
@@ -59,8 +84,20 @@ func classMetrics(classes []string) []metric {
 	return metrics
 }
 
-// paperMetrics returns the rows of the heart paper's tables. Of two classes, the
-// first is the positive one.
+// fullMetrics returns the rows of the heart paper's tables, and more for a detector of one class or of events.
+func fullMetrics(v spec.Variant) []metric {
+	classes := v.Labels.Classes.Names()
+	metrics := paperMetrics(classes)
+	if len(classes) == 2 && classes[1] == spec.Other {
+		metrics = append(metrics, balancedMetrics...)
+	}
+	if v.Treatment.Events != nil {
+		metrics = append(metrics, eventMetrics...)
+	}
+	return metrics
+}
+
+// paperMetrics takes the first of two classes for the positive one.
 func paperMetrics(classes []string) []metric {
 	if len(classes) > 2 {
 		return append(classMetrics(classes)[:2*len(classes)], summaryMetrics...)
@@ -77,7 +114,7 @@ func paperMetrics(classes []string) []metric {
 // metricsCalled returns those of the figures in results that have the ids, in
 // their order. One that the classes do not have is undefined throughout.
 func metricsCalled(ids, classes []string) []metric {
-	all := slices.Concat(summaryMetrics, classMetrics(classes), []metric{{"balanced_accuracy", "Balanced accuracy (%)", outcome.BalancedAccuracy, 100, 1}})
+	all := slices.Concat(summaryMetrics, classMetrics(classes), balancedMetrics, eventMetrics)
 	metrics := make([]metric, len(ids))
 	for i, id := range ids {
 		metrics[i] = metric{id, id, func(outcome) float64 { return math.NaN() }, 1, 3}

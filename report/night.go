@@ -143,7 +143,7 @@ func WriteSleepStatistics(w io.Writer, nights []Night) error {
 	for _, night := range nights {
 		row := []string{night.File}
 		for _, figure := range night.statistics() {
-			row = append(row, number(math.Round(figure*1e4)/1e4))
+			row = append(row, rounded(figure))
 		}
 		rows = append(rows, row)
 	}

@@ -67,7 +67,10 @@ func (t table) caveats(record *experiments.Record) []string {
 			notes = appendNew(notes, fmt.Sprintf("Each recording, test ones too, is trimmed to %g minutes around the expert's first and last sleep.", *treatment.TrimWake))
 		}
 	}
-	if omitted := variant.Labels.Classes.Omitted(); len(omitted) > 0 {
+	if events := variant.Treatment.Events; events != nil {
+		notes = append(notes, fmt.Sprintf("Only epochs that the expert scored %s are searched. Figures are of candidates, unless they say event.", strings.Trim(fmt.Sprint(variant.Labels.Classes[0].Stages), "[]")),
+			fmt.Sprintf("A candidate meets a mark if they share %g of their union. A mark that none meets is a missed event.", events.Overlap))
+	} else if omitted := variant.Labels.Classes.Omitted(); len(omitted) > 0 {
 		notes = append(notes, fmt.Sprintf("Under %s, epochs scored %s are removed first, by their true stage.",
 			variant.Labels.Name, strings.Trim(fmt.Sprint(omitted), "[]")))
 	}
@@ -101,6 +104,12 @@ func (t table) losses(record *experiments.Record) []string {
 	}
 	if len(leftOut) > 0 {
 		notes = append(notes, "Recordings left out for lacking a class: "+strings.Join(leftOut, ", ")+".")
+	}
+	for _, c := range t.columns {
+		if e, seeds := c.events, len(t.seeds()); e != nil && len(t.missing) == 0 {
+			notes = append(notes, fmt.Sprintf("Marks in %s: %d count, of which %d meet one of %d candidates; %d lie outside the searched epochs.",
+				strings.Replace(c.name(), "*", "", 1), e.Marked/seeds, e.Covered/seeds, c.confusion.Total()/seeds, e.Elsewhere/seeds))
+		}
 	}
 	notes = append(notes, record.DescribeSkipped()...)
 

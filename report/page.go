@@ -92,7 +92,7 @@ func (v View) Page(ctx context.Context, o PageOptions) (Page, error) {
 		build func(context.Context) error
 	}{
 		{"Summary", b.summary}, {"Across databases", b.heatMaps}, {"Spread", b.spread}, {"Sweep", b.sweepCurves},
-		{"Confusion", b.confusions}, {"ROC", b.rocCurves}, {"Hypnograms", b.hypnograms}, {"Features", b.features},
+		{"Confusion", b.confusions}, {"ROC", b.rocCurves}, {"Hypnograms", b.hypnograms}, {"Events", b.events}, {"Features", b.features},
 		{"Embedding", b.embeddings}, {"The methods at work", b.illustrations}, {"Dropped epochs", b.dropped}, {"Provenance", b.provenance}, {"Methods", b.methods},
 	} {
 		b.sections = append(b.sections, section{ID: slug(part.title), Title: part.title})
@@ -163,6 +163,9 @@ func (b *pageBuilder) summary(ctx context.Context) error {
 	}
 	b.say("%s of %s; %s; %s.", plural(len(b.Record.Recordings), "recording"), plural(len(subjects), "subject"),
 		plural(len(b.Record.Spec.Variants), "variant"), plural(b.Record.CountFits(), "fit"))
+	if b.FindsEvents() {
+		b.say("The samples are candidates for events. Where a caption speaks of the epochs of a class, it means those.")
+	}
 	if len(b.Arms) > mostDetailed {
 		b.say("Beyond this table and the sweep curves, the figures are of the first %d of %d variants. For another, name it: sleepfold report %s:KEY=VALUE.",
 			mostDetailed, len(b.Arms), b.Record.ID)

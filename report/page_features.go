@@ -51,7 +51,7 @@ func (b *pageBuilder) features(ctx context.Context) error {
 				return experiments.Samples{}, err
 			}
 			plain := experiments.PreparationOf(v)
-			plain.Treatment = spec.Treatment{TrimWake: plain.TrimWake}
+			plain.Treatment = spec.Treatment{TrimWake: plain.TrimWake, Events: plain.Events}
 			return plain.Label(material)
 		})
 		if err != nil {
@@ -236,7 +236,7 @@ func (b *pageBuilder) illustrateStep(ctx context.Context, fit experiments.Fit, i
 	}
 	test, examples := 0, map[int]int{}
 	for i, p := range predictions {
-		if found := typicalEpochs(p); len(found) > len(examples) {
+		if found := typicalRows(p); len(found) > len(examples) {
 			test, examples = i, found
 		}
 	}
@@ -254,7 +254,10 @@ func (b *pageBuilder) illustrateStep(ctx context.Context, fit experiments.Fit, i
 	}
 	var chosen []features.Example
 	for _, class := range slices.Sorted(maps.Keys(examples)) {
-		chosen = append(chosen, features.Example{Epoch: examples[class], Class: v.Labels.Classes[class].Name})
+		p, row := predictions[test], examples[class]
+		if chosen = append(chosen, features.Example{Epoch: p.Epochs[row], Class: v.Labels.Classes[class].Name}); p.Spans != nil {
+			chosen[len(chosen)-1].Event = p.Spans[row]
+		}
 	}
 	figures, err := illustrator.Illustrate(ctx, signals, chosen)
 	for i := range figures {
@@ -263,18 +266,18 @@ func (b *pageBuilder) illustrateStep(ctx context.Context, fit experiments.Fit, i
 	return figures, err
 }
 
-// typicalEpochs returns, by class, the middle of its longest stretch.
-func typicalEpochs(p experiments.Predicted) map[int]int {
-	epochs, longest := map[int]int{}, map[int]int{}
+// typicalRows returns, by class, the middle of its longest stretch.
+func typicalRows(p experiments.Predicted) map[int]int {
+	rows, longest := map[int]int{}, map[int]int{}
 	for start, end := 0, 0; start < len(p.Truth); start = end {
 		for end = start; end < len(p.Truth) && p.Truth[end] == p.Truth[start]; {
 			end++
 		}
 		if class := p.Truth[start]; end-start > longest[class] {
-			longest[class], epochs[class] = end-start, p.Epochs[(start+end)/2]
+			longest[class], rows[class] = end-start, (start+end)/2
 		}
 	}
-	return epochs
+	return rows
 }
 
 func (b *pageBuilder) illustrateModel(ctx context.Context, fit experiments.Fit) ([]figure.Figure, error) {

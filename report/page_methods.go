@@ -28,9 +28,15 @@ func (b *pageBuilder) methods(context.Context) error {
 	for _, class := range v.Labels.Classes {
 		classes = append(classes, fmt.Sprintf("%s (%s)", class.Name, strings.ReplaceAll(strings.Trim(fmt.Sprint(class.Stages), "[]"), " ", ", ")))
 	}
-	write("Epochs were classed as %s.", joinAnd(classes))
-	if omitted := v.Labels.Classes.Omitted(); len(omitted) > 0 {
-		write("Those that the expert scored %s were removed first.", strings.Trim(fmt.Sprint(omitted), "[]"))
+	lacking := "; recordings that lack a class are left out"
+	if events := v.Treatment.Events; events != nil {
+		lacking = ""
+		write("Candidates for the event %s were sought in the epochs of those stages, as the expert scored them. One was true if it shared %g of its union with a mark, and a mark without one counted as missed.", classes[0], events.Overlap)
+	} else {
+		write("Epochs were classed as %s.", joinAnd(classes))
+		if omitted := v.Labels.Classes.Omitted(); len(omitted) > 0 {
+			write("Those that the expert scored %s were removed first.", strings.Trim(fmt.Sprint(omitted), "[]"))
+		}
 	}
 	// Under select, an arm has every candidate.
 	var models []method.Choice
@@ -95,7 +101,7 @@ func (b *pageBuilder) methods(context.Context) error {
 	if len(v.Seeds) > 1 {
 		write("This was repeated with %d random seeds.", len(v.Seeds))
 	}
-	write("Figures are averaged over seeds and then over each subject's recordings, and given as mean ± SD over subjects; recordings that lack a class are left out.")
+	write("Figures are averaged over seeds and then over each subject's recordings, and given as mean ± SD over subjects%s.", lacking)
 	if arms := len(r.Arms()); arms > 1 {
 		write("Those are the settings of one of %d variants (%s), which differ in %s.", arms, r.Redacted(r.Spec.DescribeValues(b.Arms[0].Values)), joinAnd(r.Spec.Swept))
 	}

@@ -1,7 +1,6 @@
 package report
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"maps"
@@ -269,59 +268,6 @@ func (b *pageBuilder) rocCurves(ctx context.Context) error {
 				}
 				f.Panels = append(f.Panels, panel)
 			}
-		}
-		b.draw(f, mostPanels)
-		return nil
-	})
-}
-
-func (b *pageBuilder) hypnograms(ctx context.Context) error {
-	inputs := b.Record.Inputs(b.Store)
-	return b.eachDetailed(ctx, Subjects, func(arm experiments.Arm, tables []table) error {
-		type night struct {
-			fit   experiments.Fit
-			test  int
-			kappa float64
-		}
-		t := tables[slices.IndexFunc(tables, func(t table) bool { return len(t.fits) > 0 })]
-		var nights []night
-		for _, fit := range t.firstSeed() {
-			scores, err := b.Record.Scores(ctx, b.Store, fit)
-			if err != nil {
-				return err
-			}
-			for test, score := range scores {
-				if own := t.columns[t.columnOf[b.Record.Folds[fit.Fold].Test[test]]].own; (!own || len(t.columns) == 1) && !math.IsNaN(score.Confusion.Kappa()) {
-					nights = append(nights, night{fit, test, score.Confusion.Kappa()})
-				}
-			}
-		}
-		slices.SortStableFunc(nights, func(a, b night) int { return cmp.Compare(b.kappa, a.kappa) })
-		classes := t.variant.Labels.Classes
-		f := figure.Figure{Title: b.about("Expert and predicted stages", arm.Values), Caption: fmt.Sprintf(
-			"The best, the median and the worst test recording by kappa, for the first seed; %s. Gaps are dropped epochs.", t.design())}
-		for _, n := range thin(nights, 3) {
-			index := b.Record.Folds[n.fit.Fold].Test[n.test]
-			predictions, err := b.Record.Predictions(ctx, b.Store, n.fit)
-			scoring, stagesErr := inputs.Stages(ctx, index)
-			if err := cmp.Or(err, stagesErr); err != nil {
-				return err
-			}
-			stages := scoring.Stages
-			expert, predicted := make([]int, len(stages)), slices.Repeat([]int{unscored}, len(stages))
-			for epoch, stage := range stages {
-				expert[epoch] = classes.Of(stage)
-			}
-			for i, epoch := range predictions[n.test].Epochs {
-				if epoch >= 0 && epoch < len(predicted) {
-					predicted[epoch] = predictions[n.test].Classes[i]
-				}
-			}
-			recording := b.Record.Recordings[index]
-			f.Panels = append(f.Panels,
-				hypnogramPanel(fmt.Sprintf("%s: expert", recording), classes.Names(), expert, recording.Source.Grid.Length),
-				hypnogramPanel(fmt.Sprintf("%s: predicted, kappa %.2f", recording, n.kappa), classes.Names(), predicted, recording.Source.Grid.Length))
-			f.Panels[len(f.Panels)-1].X.Label = "hours"
 		}
 		b.draw(f, mostPanels)
 		return nil

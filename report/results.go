@@ -22,6 +22,9 @@ func (v View) WriteResults(ctx context.Context, w io.Writer, format Format) erro
 	for _, class := range allClasses {
 		columns = slices.Concat(columns, columnsOf(frame.Int, "epochs_"+class), columnsOf(frame.Float, "sensitivity_"+class, "precision_"+class, "f1_"+class))
 	}
+	if v.FindsEvents() {
+		columns = slices.Concat(columns, columnsOf(frame.Int, "events_marked", "events_covered", "events_detected", "events_matched"), columnsOf(frame.Float, "searched_time"), columnsOf(frame.Float, spec.EventMetrics()...))
+	}
 	return v.writeFits(w, format, columns, func(fit experiments.Fit, emit emitter) error {
 		scores, err := v.Record.Scores(ctx, v.Store, fit)
 		classes := v.Record.Spec.Variants[fit.Variant].Labels.Classes.Names()
@@ -38,18 +41,27 @@ func (v View) WriteResults(ctx context.Context, w io.Writer, format Format) erro
 					cells = append(cells, "", "", "", "")
 				}
 			}
-			emit(test, cells)
+			if e := score.Events; e != nil {
+				cells = append(cells, strconv.Itoa(e.Marked), strconv.Itoa(e.Covered), strconv.Itoa(e.Detected), strconv.Itoa(e.Matched), number(e.Minutes))
+				for _, metric := range spec.EventMetrics() {
+					cells = append(cells, number(e.Metric(metric)))
+				}
+			}
+			emit(test, append(cells, make([]string, len(columns)-len(cells))...))
 		}
 		return err
 	})
 }
 
-// WritePredictions is like [View.WriteResults], but with a row for each test epoch.
+// WritePredictions is like [View.WriteResults], but with a row for each test epoch or candidate.
 func (v View) WritePredictions(ctx context.Context, w io.Writer, format Format) error {
 	allClasses := v.classNames()
 	columns := append(columnsOf(frame.Int, "epoch"), columnsOf(frame.Text, "truth", "predicted")...)
 	for _, class := range allClasses {
 		columns = append(columns, frame.Column{Name: "score_" + class})
+	}
+	if v.FindsEvents() {
+		columns = append(columns, columnsOf(frame.Float, "onset", "duration")...)
 	}
 	return v.writeFits(w, format, columns, func(fit experiments.Fit, emit emitter) error {
 		predictions, err := v.Record.Predictions(ctx, v.Store, fit)
@@ -60,6 +72,9 @@ func (v View) WritePredictions(ctx context.Context, w io.Writer, format Format) 
 				cells[0], cells[1], cells[2] = strconv.Itoa(epoch), classes[p.Truth[i]], classes[p.Classes[i]]
 				for k, class := range classes {
 					cells[3+slices.Index(allClasses, class)] = number(p.Scores[k][i])
+				}
+				if i < len(p.Spans) && len(cells) > 3+len(allClasses) {
+					cells[len(cells)-2], cells[len(cells)-1] = number(p.Spans[i].Onset), number(p.Spans[i].Duration)
 				}
 				emit(test, cells)
 			}

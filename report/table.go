@@ -29,13 +29,13 @@ const (
 type query struct {
 	over    Unit
 	seeds   []int64 // all, if empty
-	metrics func(classes []string) []metric
+	metrics func(spec.Variant) []metric
 	groups  grouping
 	test    string // the only dataset, if set
 }
 
 func asking(over Unit, ids ...string) query {
-	return query{over: over, metrics: func(classes []string) []metric { return metricsCalled(ids, classes) }}
+	return query{over: over, metrics: func(v spec.Variant) []metric { return metricsCalled(ids, v.Labels.Classes.Names()) }}
 }
 
 // table is how one arm did. Under cross-database validation there is one for
@@ -62,6 +62,7 @@ type column struct {
 	values  [][]float64 // by metric, then unit; NaN where undefined
 	// confusion holds every epoch, once for each seed.
 	confusion stats.Confusion
+	events    *experiments.EventScore // likewise
 }
 
 func (c column) name() string {
@@ -83,8 +84,9 @@ func (c *column) add(unit string, value func(metric int) float64) {
 	}
 }
 
-func (c *column) count(confusion stats.Confusion) {
-	for truth, row := range confusion {
+func (c *column) count(score experiments.Score) {
+	c.events = c.events.Plus(score.Events)
+	for truth, row := range score.Confusion {
 		for predicted, epochs := range row {
 			c.confusion[truth][predicted] += epochs
 		}
@@ -145,7 +147,7 @@ func (v View) tablesOf(arm experiments.Arm, q query) []table {
 				return len(q.seeds) > 0 && !slices.Contains(q.seeds, fit.Seed) || dataset != "" && v.Record.Folds[fit.Fold].Number != k+1
 			})
 		}
-		t := table{variant: variant, values: arm.Values, trained: dataset, fits: own(arm.Fits), missing: own(arm.Missing), metrics: q.metrics(variant.Labels.Classes.Names())}
+		t := table{variant: variant, values: arm.Values, trained: dataset, fits: own(arm.Fits), missing: own(arm.Missing), metrics: q.metrics(variant)}
 		if len(t.fits)+len(t.missing) > 0 {
 			t.addColumns(v.Record, q)
 			tables = append(tables, t)

@@ -52,8 +52,14 @@ type Options struct {
 func mistake(flag string, err error) error { return config.Position{Source: "--" + flag}.Wrap(err) }
 
 func (v View) checkMetrics(ids []string) error {
+	var names []string
+	for _, arm := range v.Arms {
+		if len(ids) > 0 {
+			names = appendNew(names, v.variant(arm).Metrics()...)
+		}
+	}
 	for _, id := range ids {
-		if names := spec.Metrics(v.classNames()...); !slices.Contains(names, id) {
+		if !slices.Contains(names, id) {
 			return mistake("metric", suggest.Unknown("metric", id, names))
 		}
 	}
@@ -70,14 +76,16 @@ func (v View) query(o Options) (q query, err error) {
 	q = asking(o.Over, o.Metrics...)
 	switch {
 	case len(o.Metrics) > 0:
+	case o.Kind == Brief && v.FindsEvents():
+		q.metrics = func(spec.Variant) []metric { return append(slices.Clip(summaryMetrics), eventF1) }
 	case o.Kind == Brief:
-		q.metrics = func([]string) []metric { return summaryMetrics }
+		q.metrics = func(spec.Variant) []metric { return summaryMetrics }
 	case o.Kind == Matrix || o.Kind == Confusion:
 		q = asking(o.Over, kappa.id)
 	case o.Kind == Classes:
-		q.metrics = classMetrics
+		q.metrics = func(v spec.Variant) []metric { return classMetrics(v.Labels.Classes.Names()) }
 	default:
-		q.metrics = paperMetrics
+		q.metrics = fullMetrics
 	}
 	q.seeds = o.Seeds
 	if q.groups, err = newGrouping(v.Record, o.By); err != nil {
@@ -215,7 +223,7 @@ func (l layout) joint(tables []table, left, more []string) (sheet *Sheet, add fu
 	for _, t := range tables {
 		methods, sheet.Notes = appendNew(methods, l.method(t)), appendNew(sheet.Notes, t.caveats(l.Record)...)
 	}
-	if sheet.Subtitle = strings.Join(methods, "\n"); l.Over != Seeds {
+	if sheet.Subtitle = strings.Join(methods, "\n"); l.Over != Seeds && !l.FindsEvents() {
 		sheet.Notes = append(sheet.Notes, "Recordings that lack a class are left out.")
 	}
 	sheet.Notes = append(append(sheet.Notes, l.Record.DescribeSkipped()...), "The full tables count what was left out or dropped.")
@@ -313,6 +321,9 @@ func (l layout) confusions(tables []table) {
 	for _, t := range tables {
 		classes, seeds := t.variant.Labels.Classes.Names(), float64(len(t.seeds()))
 		subtitle := "Epochs by the expert's class (down) and the predicted one (across), with their share of the row"
+		if t.variant.Treatment.Events != nil {
+			subtitle = strings.Replace(subtitle, "Epochs", "Candidates", 1)
+		}
 		if seeds > 1 {
 			subtitle += fmt.Sprintf("; mean of %v seeds", seeds)
 		}

@@ -27,6 +27,9 @@ func (s featureSet) table(ctx context.Context, inputs experiments.Inputs, record
 	if err != nil {
 		return nil, nil, err
 	}
+	if s.variant.Treatment.Events != nil {
+		return m.Tables[0], m.Stages.Stages, nil
+	}
 	return experiments.JoinFeatures(s.variant.Features, m.Tables, true), m.Stages.Stages, nil
 }
 

@@ -69,6 +69,11 @@ func (v View) variant(arm experiments.Arm) spec.Variant {
 	return v.Record.Spec.Variants[arm.Variants[0]]
 }
 
+// FindsEvents reports whether the labels of any variant are of events.
+func (v View) FindsEvents() bool {
+	return slices.ContainsFunc(v.Arms, func(arm experiments.Arm) bool { return v.variant(arm).Treatment.Events != nil })
+}
+
 // Warnings returns what must go with any figure of the view, in whatever form.
 func (v View) Warnings() []string {
 	return slices.DeleteFunc([]string{SimulatedNote(v.Record.Spec.Variants), IncompleteNote(v.Record)}, func(note string) bool { return note == "" })

@@ -15,20 +15,20 @@ type simplex struct {
 	vertices []int
 }
 
-// reduceBoundary returns the diagrams in dimensions 0 and 1 by the textbook
+// reduceBoundary returns the diagrams in dimensions 0 to 2 by the textbook
 // column reduction of the whole boundary matrix.
-func reduceBoundary(simplices []simplex) [2]topology.Diagram {
+func reduceBoundary(simplices []simplex) [3]topology.Diagram {
 	slices.SortStableFunc(simplices, func(a, b simplex) int {
 		return cmp.Or(cmp.Compare(a.value, b.value), len(a.vertices)-len(b.vertices))
 	})
-	name := func(vertices []int) [3]int {
-		key := [3]int{-1, -1, -1}
+	name := func(vertices []int) [4]int {
+		key := [4]int{-1, -1, -1, -1}
 		copy(key[:], vertices)
 		return key
 	}
-	index := map[[3]int]int{}
+	index := map[[4]int]int{}
 	byPivot := map[int]*big.Int{}
-	var diagrams [2]topology.Diagram
+	var diagrams [3]topology.Diagram
 	for j, s := range simplices {
 		index[name(s.vertices)] = j
 		if len(s.vertices) == 1 {
@@ -52,7 +52,11 @@ func reduceBoundary(simplices []simplex) [2]topology.Diagram {
 	return diagrams
 }
 
-func bruteForceRips(points [][]float64) [2]topology.Diagram {
+func bruteForceRips(points [][]float64) [3]topology.Diagram {
+	return reduceBoundary(ripsSimplices(points, false))
+}
+
+func ripsSimplices(points [][]float64, tetrahedra bool) []simplex {
 	distance := func(i, j int) float64 {
 		var square float64
 		for k := range points[i] {
@@ -67,11 +71,15 @@ func bruteForceRips(points [][]float64) [2]topology.Diagram {
 		for j := range i {
 			simplices = append(simplices, simplex{distance(i, j), []int{i, j}})
 			for k := range j {
-				simplices = append(simplices, simplex{max(distance(i, j), distance(i, k), distance(j, k)), []int{i, j, k}})
+				value := max(distance(i, j), distance(i, k), distance(j, k))
+				simplices = append(simplices, simplex{value, []int{i, j, k}})
+				for l := 0; l < k && tetrahedra; l++ {
+					simplices = append(simplices, simplex{max(value, distance(i, l), distance(j, l), distance(k, l)), []int{i, j, k, l}})
+				}
 			}
 		}
 	}
-	return reduceBoundary(simplices)
+	return simplices
 }
 
 func bruteForceSublevel(x []float64) topology.Diagram {

@@ -62,8 +62,8 @@ func sortEdges(edges, spare []edge, radius float64) []edge {
 		octaveBits = 5
 		shift      = 52 + octaveBits - 2*digit
 	)
-	lowest := int64(math.Float64bits(radius)>>shift) - (1<<(2*digit) - 1)
-	key := func(e edge) int64 { return max(int64(math.Float64bits(e.square)>>shift)-lowest, 0) }
+	floor := int64(math.Float64bits(radius)>>shift) - (1<<(2*digit) - 1)
+	key := func(e edge) int64 { return max(int64(math.Float64bits(e.square)>>shift)-floor, 0) }
 
 	var low, high [1 << digit]int
 	for _, e := range edges {

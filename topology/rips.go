@@ -5,7 +5,7 @@ import (
 	"math/bits"
 )
 
-// Rips computes exact Vietoris–Rips diagrams in dimensions 0 and 1. An edge
+// Rips computes exact Vietoris–Rips diagrams in dimensions 0 and 1, and 2 on request. An edge
 // enters the filtration at its Euclidean length, as in Ripser.
 //
 // The zero value is ready for use. A Rips keeps its buffers between calls, so
@@ -20,6 +20,9 @@ type Rips struct {
 	parent []int32  // union–find forest of the components
 	cycles cocycles
 	h0, h1 Diagram
+
+	inserted []edge  // by the last call
+	unit     float64 // of their lengths
 }
 
 // Cloud returns the diagrams of the points, whose coordinates must be finite.
@@ -46,17 +49,12 @@ func (r *Rips) Cloud(points [][]float64) (h0, h1 Diagram) {
 // Triangles are never listed: each is met as a common neighbour of the ends of
 // its longest edge.
 func (r *Rips) reduce(n int, unit float64) (h0, h1 Diagram) {
-	r.graph.reset(n)
-	r.cycles.reset(n)
-	r.common = resize(r.common, r.graph.words)
-	r.parent = resize(r.parent, n)
-	for i := range r.parent {
-		r.parent[i] = int32(i)
-	}
+	r.reset(n)
+	r.inserted, r.unit = r.edges.filtration(), unit
 	r.h0, r.h1 = r.h0[:0], r.h1[:0]
 
 	common := r.common
-	for _, e := range r.edges.filtration() {
+	for _, e := range r.inserted {
 		u, v := int(e.u), int(e.v)
 		atU, atV := r.graph.row(u)[:len(common)], r.graph.row(v)[:len(common)]
 		markedU, markedV := r.cycles.marked.row(u)[:len(common)], r.cycles.marked.row(v)[:len(common)]
@@ -81,6 +79,17 @@ func (r *Rips) reduce(n int, unit float64) (h0, h1 Diagram) {
 		r.graph.link(u, v)
 	}
 	return r.h0, r.h1
+}
+
+// reset starts a complex of n vertices.
+func (r *Rips) reset(n int) {
+	r.graph.reset(n)
+	r.cycles.reset(n)
+	r.common = resize(r.common, r.graph.words)
+	r.parent = resize(r.parent, n)
+	for i := range r.parent {
+		r.parent[i] = int32(i)
+	}
 }
 
 // fill adds the triangles on the new edge uv. The first extends the cocycles

@@ -1,4 +1,4 @@
-// Package scoring reads the text and XML files in which labs keep sleep stages.
+// Package scoring reads the text and XML files in which labs keep sleep stages and events.
 // It finds the labels and their times, and leaves their meaning to the caller.
 package scoring
 

@@ -39,22 +39,29 @@ func isHeader(h table.Header) bool {
 		(h.Find(stageNames...) >= 0 || len(h) > 1 && h.Find(slices.Concat(onsetNames, epochNames)...) >= 0)
 }
 
-// FromTable reads stages with an onset or an epoch's number each, or one label
-// a line. It asks isStage which column holds the stages if the header leaves that open.
-func FromTable(t *table.Table, isStage func(label string) bool) (Marks, error) {
+func readRows(t *table.Table, isHeader func(table.Header) bool) (header table.Header, rows []table.Row, err error) {
 	header, below, err := t.Under(isHeader)
 	if err != nil {
-		return Marks{}, err
+		return nil, nil, err
 	}
-	var rows []table.Row
 	for row, err := range below {
 		if err != nil {
-			return Marks{}, err
+			return nil, nil, err
 		}
 		row.Cells = slices.Clone(row.Cells)
 		if rows = append(rows, row); len(rows) > limits.Annotations {
-			return Marks{}, fmt.Errorf("it has over %d rows, the limit", limits.Annotations)
+			return nil, nil, fmt.Errorf("it has over %d rows, the limit", limits.Annotations)
 		}
+	}
+	return header, rows, nil
+}
+
+// FromTable reads stages with an onset or an epoch's number each, or one label
+// a line. It asks isStage which column holds the stages if the header leaves that open.
+func FromTable(t *table.Table, isStage func(label string) bool) (Marks, error) {
+	header, rows, err := readRows(t, isHeader)
+	if err != nil {
+		return Marks{}, err
 	}
 	if len(header) == 1 && len(rows) > 0 && isHeader(table.Header{{Name: rows[0].Cell(0)}}) {
 		rows = rows[1:] // the first was a title, such as "Hypnogram"

@@ -1,6 +1,7 @@
 package spec
 
 import (
+	"cmp"
 	"path/filepath"
 	"slices"
 
@@ -79,7 +80,8 @@ func (d *variantDecoder) decode(root *config.Node) (v Variant, err error) {
 		return v, err
 	}
 	treatment, err := doc.treatment(root, v.Model)
-	if v.Treatment = &treatment; err != nil {
+	v.Treatment, treatment.Events = &treatment, v.Labels.events
+	if err := cmp.Or(err, v.checkEvents(root)); err != nil {
 		return v, err
 	}
 	if v.Validation, err = decodeValidation(doc.Validation, v.Datasets); err != nil {

@@ -41,6 +41,18 @@ func Metrics(classes ...string) []string {
 	return names
 }
 
+// Metrics returns the names of all figures that a table of the variant can show.
+func (v Variant) Metrics() []string {
+	names := Metrics(v.Labels.Classes.Names()...)
+	if len(v.Labels.Classes) == 2 {
+		names = append(names, "balanced_precision")
+	}
+	if v.Treatment.Events != nil {
+		names = append(names, EventMetrics()...)
+	}
+	return names
+}
+
 const expectForm = "expect lists figures with their tolerance, as in [{test: lab, kappa: 0.32, tolerance: 0.02}]"
 
 func (g *grid) addExpectations(list *config.Node) error {
@@ -63,7 +75,7 @@ func (g *grid) addExpectations(list *config.Node) error {
 			if config.Index(expectKeys, field.Key) >= 0 || err != nil {
 				continue
 			}
-			if !(value >= -1 && value <= 1) {
+			if !(value >= -1 && value <= 1) && !strings.HasSuffix(field.Key, "_density") {
 				return field.Errorf("%s is %v; write figures as shares, such as 0.83 for 83%%", field.Key, value)
 			}
 			e.Figures, settings = append(e.Figures, Expected{field.Key, value}), settings.Without(field.Key)
@@ -119,7 +131,7 @@ func (s *Spec) checkExpectations() error {
 		}
 		v := s.Variants[e.Variants[0]]
 		for _, figure := range e.Figures {
-			if names := Metrics(v.Labels.Classes.Names()...); !slices.Contains(names, figure.Metric) && (len(s.Overrides) == 0 || !strings.Contains(figure.Metric, "_")) {
+			if names := v.Metrics(); !slices.Contains(names, figure.Metric) && (len(s.Overrides) == 0 || !strings.Contains(figure.Metric, "_")) {
 				return e.node.Nearest(figure.Metric).Errorf("in expect: %w", suggest.Unknown("figure", figure.Metric, append(names, expectKeys...)))
 			}
 		}

@@ -12,7 +12,12 @@ import (
 type Labels struct {
 	Name    string  `json:"name"`
 	Classes Classes `json:"classes"`
+
+	events *Events // on its way to the treatment
 }
+
+// Other names the class of all but the one that is to be detected.
+const Other = "other"
 
 // Class is some stages under one name.
 type Class struct {
@@ -48,18 +53,34 @@ var (
 	nrem = class("nrem", datasets.N1, datasets.N2, datasets.N3, datasets.N4)
 
 	labelSets = []Labels{
-		{"wake-sleep", Classes{wake, class("sleep", datasets.N1, datasets.N2, datasets.N3, datasets.N4, datasets.REM)}},
-		{"rem-nrem", Classes{rem, nrem}},
-		{"wake-rem-nrem", Classes{wake, rem, nrem}},
-		{"four-stage", Classes{wake, rem, class("light", datasets.N1, datasets.N2), class("deep", datasets.N3, datasets.N4)}},
-		{"five-stage", Classes{wake, rem, class("n1", datasets.N1), class("n2", datasets.N2), class("n3", datasets.N3, datasets.N4)}},
+		{Name: "wake-sleep", Classes: Classes{wake, class("sleep", datasets.N1, datasets.N2, datasets.N3, datasets.N4, datasets.REM)}},
+		{Name: "rem-nrem", Classes: Classes{rem, nrem}},
+		{Name: "wake-rem-nrem", Classes: Classes{wake, rem, nrem}},
+		{Name: "four-stage", Classes: Classes{wake, rem, class("light", datasets.N1, datasets.N2), class("deep", datasets.N3, datasets.N4)}},
+		{Name: "five-stage", Classes: Classes{wake, rem, class("n1", datasets.N1), class("n2", datasets.N2), class("n3", datasets.N3, datasets.N4)}},
+		versusRest("wake-vs-rest", wake),
+		versusRest("n1-vs-rest", class("n1", datasets.N1)),
+		versusRest("n2-vs-rest", class("n2", datasets.N2)),
+		versusRest("n3-vs-rest", class("n3", datasets.N3, datasets.N4)),
+		versusRest("rem-vs-rest", rem),
+		versusRest("asleep", class("asleep", datasets.N1, datasets.N2, datasets.N3, datasets.N4, datasets.REM)),
+		versusRest("deep-sleep", class("deep_sleep", datasets.N2, datasets.N3, datasets.N4, datasets.REM)),
+		eventSet("k-complexes", Events{[]string{"k-complex"}, defaultOverlap}, datasets.N2),
+		eventSet("spindles", Events{[]string{"spindle"}, defaultOverlap}, datasets.N2),
 	}
 )
 
+func versusRest(name string, one Class) Labels {
+	return Labels{Name: name, Classes: Classes{one, class(Other, Classes{one}.Omitted()...)}}
+}
+
 func decodeLabels(n *config.Node) (Labels, error) {
+	if n.Get("events") != nil {
+		return decodeEvents(n)
+	}
 	if n.Kind == config.Map {
 		classes, err := decodeClasses(n)
-		return Labels{n.String(), classes}, err
+		return Labels{Name: n.String(), Classes: classes}, err
 	}
 	var name string
 	if err := config.Decode(n, "labels", &name); err != nil {

@@ -11,7 +11,7 @@ const defaultInnerFolds = 3
 // Selection says how to pick a variant for each fold, from that fold's
 // training subjects alone.
 type Selection struct {
-	Metric string `json:"metric" oneof:"kappa,accuracy,balanced_accuracy,macro_f1,auc"`
+	Metric string `json:"metric" oneof:"kappa,accuracy,balanced_accuracy,macro_f1,auc,event_f1"`
 	Folds  int    `json:"folds" min:"2"` // inner ones
 	// Among are the swept keys to pick values for. The others keep a table for each value.
 	Among []string `json:"among"`
@@ -28,7 +28,7 @@ func DefinesTask(key string) bool {
 	return config.Index([]string{"datasets", "labels", "validation", "seeds"}, topKey(key)) >= 0
 }
 
-func (g *grid) decodeSelection() (*Selection, error) {
+func (g *grid) decodeSelection(variants Variants) (*Selection, error) {
 	n := g.base.Get("select")
 	if n == nil || n.Kind == config.Null {
 		return nil, nil
@@ -36,6 +36,9 @@ func (g *grid) decodeSelection() (*Selection, error) {
 	s := &Selection{Metric: "kappa", Folds: defaultInnerFolds, node: n}
 	if err := decodeExpanded(n, "select", g.getenv, s); err != nil {
 		return nil, err
+	}
+	if s.Metric == "event_f1" && slices.ContainsFunc(variants, func(v Variant) bool { return v.Treatment.Events == nil }) {
+		return nil, n.Nearest("metric").Errorf("only labels of events have an event_f1; pick by kappa")
 	}
 	columns := g.columns()
 	for i, key := range s.Among {

@@ -114,7 +114,7 @@ func Load(path string, overrides []string, getenv func(name string) string) (*Sp
 	if len(s.Variants) == 0 {
 		return nil, root.Nearest("exclude").Errorf("exclude leaves none of the %d variants; make it narrower", s.Excluded)
 	}
-	if s.Select, err = grid.decodeSelection(); err != nil {
+	if s.Select, err = grid.decodeSelection(s.Variants); err != nil {
 		return nil, err
 	}
 	if err := s.checkExpectations(); err != nil {

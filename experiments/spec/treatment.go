@@ -21,6 +21,8 @@ type Treatment struct {
 	Context     *learn.Context   `json:"context,omitempty"`
 	TrainFilter []Bound          `json:"train_filter,omitempty"`
 	Smooth      *learn.Smoothing `json:"smooth,omitempty"`
+	// Events is set if the labels are of events.
+	Events *Events `json:"events,omitempty"`
 }
 
 // Bound is the range, with its ends, in which a feature must lie as its step gave it.

@@ -8,6 +8,7 @@ import (
 
 	"github.com/sleepfold/sleepfold/datasets"
 	"github.com/sleepfold/sleepfold/features"
+	"github.com/sleepfold/sleepfold/features/internal/diagram"
 	"github.com/sleepfold/sleepfold/method"
 	"github.com/sleepfold/sleepfold/stats"
 	"github.com/sleepfold/sleepfold/topology"
@@ -28,6 +29,7 @@ type persistence struct {
 	Window    int    `json:"window" min:"1" max:"1000" help:"epochs in a window: the scored one and those before it"`
 	Dimension int    `json:"dimension" min:"1" max:"100000" help:"dimension of the lag map"`
 	Lag       int    `json:"lag" min:"1" max:"10000" help:"lag of the lag map, in samples"`
+	H2        bool   `json:"h2" help:"add 16 statistics of the Rips diagram in dimension 2, as in the paper's ablation"`
 	rateParams
 }
 
@@ -42,9 +44,7 @@ func (p *persistence) Check(epochLength float64) error {
 // Demand counts the edges between the points of a window, which outweigh all
 // else once it is long. It assumes epochs of 30 s.
 func (p *persistence) Demand(method.Bytes) method.Limits {
-	const bytesPerEdge = 48
-	points := max(float64(p.Window)*30*p.Rate-float64((p.Dimension-1)*p.Lag), 0)
-	return method.Limits{Memory: method.Bytes(bytesPerEdge * points * points / 2)}
+	return diagram.RipsMemory(max(float64(p.Window)*30*p.Rate-float64((p.Dimension-1)*p.Lag), 0))
 }
 
 func (p *persistence) Extract(ctx context.Context, recording *datasets.Recording) (*features.Table, error) {
@@ -53,7 +53,7 @@ func (p *persistence) Extract(ctx context.Context, recording *datasets.Recording
 		return nil, err
 	}
 	length := p.Window * series.perEpoch
-	table := &features.Table{Columns: persistenceColumns()}
+	table := &features.Table{Columns: p.columns()}
 	var work workspace
 	for epoch := range recording.Epochs {
 		if err := ctx.Err(); err != nil {
@@ -78,6 +78,7 @@ func (p *persistence) Extract(ctx context.Context, recording *datasets.Recording
 type workspace struct {
 	rips        topology.Rips
 	sublevel    topology.Diagram
+	statistics  diagram.Statistics
 	row, values []float64
 }
 
@@ -97,34 +98,23 @@ func (p *persistence) diagrams(w *workspace, window []float64) (sublevel, h0, h1
 	return w.sublevel, h0, h1
 }
 
-// describe returns the features of one window, in the order of persistenceColumns.
+// describe returns the features of one window, in the order of its columns.
 func (p *persistence) describe(w *workspace, window []float64) []float64 {
 	sublevel, h0, h1 := p.diagrams(w, window)
 	w.row = w.row[:0]
-	for _, diagram := range []topology.Diagram{sublevel, h0, h1} {
-		for _, measure := range []func(topology.Bar) float64{topology.Bar.Midlife, topology.Bar.Lifespan} {
-			w.values = w.values[:0]
-			for _, bar := range diagram {
-				w.values = append(w.values, measure(bar))
-			}
-			slices.Sort(w.values)
-			moments := stats.Describe(w.values)
-			w.row = append(w.row, moments.Mean, moments.SD, moments.Skewness, moments.Kurtosis,
-				stats.Quantile(w.values, 0.25), stats.Quantile(w.values, 0.5), stats.Quantile(w.values, 0.75),
-				stats.ShareEntropy(w.values))
-		}
+	for _, d := range []topology.Diagram{sublevel, h0, h1} {
+		w.row = w.statistics.Append(w.row, d)
+	}
+	if p.H2 {
+		w.row = w.statistics.AppendOrZero(w.row, w.rips.Voids())
 	}
 	return w.row
 }
 
-func persistenceColumns() []string {
-	var columns []string
-	for _, diagram := range []string{"sublevel_h0", "rips_h0", "rips_h1"} {
-		for _, measure := range []string{"midlife", "lifespan"} {
-			for _, statistic := range []string{"mean", "sd", "skewness", "kurtosis", "q25", "q50", "q75", "entropy"} {
-				columns = append(columns, diagram+"_"+measure+"_"+statistic)
-			}
-		}
+func (p *persistence) columns() []string {
+	columns := slices.Concat(diagram.StatisticNames("sublevel_h0"), diagram.StatisticNames("rips_h0"), diagram.StatisticNames("rips_h1"))
+	if p.H2 {
+		columns = append(columns, diagram.StatisticNames("rips_h2")...)
 	}
 	return columns
 }

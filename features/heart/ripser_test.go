@@ -61,7 +61,7 @@ func runRipser(t testing.TB, path string, args ...string) []byte {
 	return output
 }
 
-func parseRipser(output []byte) (diagrams [2]topology.Diagram) {
+func parseRipser(output []byte) (diagrams [3]topology.Diagram) {
 	for dim, section := range bytes.Split(output, []byte("persistence intervals in dim"))[1:] {
 		for line := range strings.Lines(string(section)) {
 			var bar topology.Bar
@@ -77,12 +77,17 @@ func TestDiagramsEqualRipsers(t *testing.T) {
 	ripser := testenv.Peer(t, "ripser", "ripser")
 	const tol = 1e-5 // Ripser prints six digits
 	var rips topology.Rips
-	bars := 0
+	bars, voids := 0, 0
 	windows := realWindows(t, 30)
 	for i, window := range windows {
-		want := parseRipser(runRipser(t, ripser, writeDistances(t, window)))
 		h0, h1 := rips.LagMap(window, 120, 1)
-		for dim, got := range []topology.Diagram{h0, h1} {
+		diagrams := []topology.Diagram{h0, h1}
+		if i%30 == 0 { // Ripser takes many seconds for each
+			diagrams = append(diagrams, rips.Voids())
+			voids += len(diagrams[2])
+		}
+		want := parseRipser(runRipser(t, ripser, "--dim", fmt.Sprint(len(diagrams)-1), writeDistances(t, window)))
+		for dim, got := range diagrams {
 			for _, bar := range got {
 				// Ripser works in single precision, where a very short bar has no length.
 				if float32(bar.Birth) == float32(bar.Death) {
@@ -102,7 +107,9 @@ func TestDiagramsEqualRipsers(t *testing.T) {
 			}
 		}
 	}
-	t.Logf("%d bars agree in %d windows", bars, len(windows))
+	if t.Logf("%d bars agree in %d windows, %d of them in H2", bars, len(windows), voids); voids == 0 {
+		t.Error("H2 was not tested")
+	}
 }
 
 // BenchmarkBesideRipser times the whole step on real nights, and Ripser on every
@@ -129,8 +136,13 @@ func BenchmarkBesideRipser(b *testing.B) {
 			rows += len(table.Epochs)
 		}
 	}
-	ours, peer := b.Elapsed().Seconds()/float64(rows), theirs.Seconds()/float64(len(windows))
-	b.ReportMetric(ours*1e3, "ms/window")
-	b.ReportMetric(peer*1e3, "ripser-ms/window")
-	b.ReportMetric(peer/ours, "times-faster")
+	testenv.ReportRace(b, b.Elapsed()/time.Duration(rows), theirs/time.Duration(len(windows)))
+}
+
+func BenchmarkVoids(b *testing.B) {
+	windows, rips := realWindows(b, 30), new(topology.Rips)
+	for i := 0; b.Loop(); i++ {
+		rips.LagMap(windows[i%len(windows)], 120, 1)
+		rips.Voids()
+	}
 }

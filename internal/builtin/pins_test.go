@@ -11,6 +11,7 @@ import (
 	"github.com/sleepfold/sleepfold/datasets/simulate"
 	"github.com/sleepfold/sleepfold/experiments"
 	"github.com/sleepfold/sleepfold/features"
+	"github.com/sleepfold/sleepfold/features/eeg"
 	"github.com/sleepfold/sleepfold/features/heart"
 	"github.com/sleepfold/sleepfold/internal/fixture"
 	"github.com/sleepfold/sleepfold/internal/testenv"
@@ -23,17 +24,26 @@ import (
 // digest changes, stores hold results that this build would not compute: raise
 // the version of what changed, and pin that. Never edit a digest alone.
 var pins = map[string]string{
-	"readers 1": "fbe6e7ccd5d642d0",
-	"readers 1, beats 1, heart-persistence 1":             "8fdf9ff898258e7d",
-	"readers 1, heart-persistence 1, fit 1, linear-svm 1": "f4933105dc1216e9",
-
-	"readers 1, airflow-classic 1":                                       "99b929b89fa8faa5",
-	"readers 1, airflow-persistence 1":                                   "1d18e5d18fa005b6",
-	"readers 1, airflow-quality 1":                                       "bd03dbfac78932d3",
-	"readers 1, beats 1, heart-variability 1":                            "0c0b8294b35f70cf",
-	"readers 1, heart-persistence 1, fit 1, boosted-trees 1":             "f051872b3b6120df",
-	"readers 1, heart-persistence 1, fit 1, boosted-trees 1, in context": "beb968199dea7586",
-	"readers 1, heart-persistence 1, fit 1, linear-svm 1, in context":    "3ddc0250133d2a93",
+	"readers 2":                                                          "e847d010ede17cd5",
+	"readers 2, airflow-classic 1":                                       "c9be457528929576",
+	"readers 2, airflow-persistence 1":                                   "ff03aae7b155259d",
+	"readers 2, airflow-quality 1":                                       "d323889857e3d8a5",
+	"readers 2, beats 1, heart-persistence 1":                            "75474305f8059a05",
+	"readers 2, beats 1, heart-variability 1":                            "15bf3dfc56253ce0",
+	"readers 2, eeg-fractal 1":                                           "19b7ea52328ddaf5",
+	"readers 2, eeg-synchrosqueezed 1":                                   "84e951dc3f159bbe",
+	"readers 2, eeg-synchrosqueezed 1, fit 1, diffusion 1":               "c8e020684fa33dcf",
+	"readers 2, heart-persistence 1, fit 1, boosted-trees 1":             "db1cbb0bbe927f0c",
+	"readers 2, heart-persistence 1, fit 1, boosted-trees 1, in context": "1640e5de174433ef",
+	"readers 2, heart-persistence 1, fit 1, diffusion-hmm 1":             "ceb31f089500e342",
+	"readers 2, heart-persistence 1, fit 1, diffusion-hmm 1, in context": "06207f0149d05b47",
+	"readers 2, heart-persistence 1, fit 1, linear-svm 1":                "95e980055d02a29a",
+	"readers 2, heart-persistence 1, fit 1, linear-svm 1, in context":    "af7227a2fd45ab95",
+	"readers 2, heart-persistence 1, fit 1, random-forest 1":             "654a71e9533ddf79",
+	"readers 2, heart-persistence 1, fit 1, random-forest 1, in context": "eb8e5d2b0851fd0d",
+	"readers 2, k-complex 1":                                             "5190de8e6c03ca53",
+	"readers 2, k-complex 1, fit 1":                                      "7c2cabe7107c52ef",
+	"readers 2, persistence 1":                                           "47e6abbb8fd33869",
 }
 
 // pinnedLab replaces the simulated nights by ones made from whole numbers, on
@@ -81,6 +91,9 @@ func pinnedLab(t *testing.T) *fixture.Lab {
 			eeg.Digital[i] = eeg.Digital[i-1]*15/16 + int(source.Uint64()%101) - 50
 		}
 		testenv.Write(t, lab.Path("eeg/"+name+".edf"), testfiles.EDF{Records: 600, Signals: []testfiles.Signal{eeg}}.Bytes())
+		for _, folder := range []string{"eeg/", "airflow/"} {
+			testenv.Write(t, lab.Path(folder+name+".txt"), "onset,duration\n310,2\n314,2\n350,3\n356,3\n400,3\n404,3\n450,2\n500,3\n504,3\n")
+		}
 		testenv.Write(t, lab.Path("eeg/"+name+".csv"), "onset,duration,stage\n0,300,W\n300,300,N2\n")
 	}
 	return lab
@@ -104,7 +117,7 @@ func TestOutputsArePinnedToVersions(t *testing.T) {
 	}
 	readers := fmt.Sprint("readers ", datasets.Version)
 	folder := func(role datasets.Role) string {
-		return fmt.Sprintf(`datasets={a: {path: %s, signals: "{subject}.edf", stages: "{subject}.csv"}}`, role)
+		return fmt.Sprintf(`datasets={a: {path: %s, signals: "{subject}.edf", stages: "{subject}.csv", events: "{subject}.txt"}}`, role)
 	}
 	for _, embedding := range learn.Embedders.All() {
 		record := lab.Run(t, folder(datasets.EEG), "validation=leave-one-subject-out", "seeds=1", "trim_wake=4", "embedding="+embedding.Name,
@@ -112,9 +125,16 @@ func TestOutputsArePinnedToVersions(t *testing.T) {
 		check(fmt.Sprint(readers, ", eeg-synchrosqueezed ", eeg.Synchrosqueezed.Version, ", fit ", experiments.FitVersion, ", ", embedding.Name, " ", embedding.Version), experiments.PhaseEmbeddings, record)
 	}
 	for _, step := range slices.DeleteFunc(features.Steps.All(), isCommand) {
+		labels := "labels=wake-sleep"
+		if _, finds := step.New().(features.Finder); finds {
+			labels = "labels=k-complexes"
+		}
 		if role := step.New().Needs()[0][0]; role == datasets.Airflow || role == datasets.EEG {
-			record := lab.Run(t, "features="+step.Name, "validation=leave-one-subject-out", "seeds=1", folder(role))
+			record := lab.Run(t, "features="+step.Name, "validation=leave-one-subject-out", "seeds=1", folder(role), labels)
 			check(fmt.Sprint(readers, ", ", step.Name, " ", step.Version), experiments.PhaseFeatures, record)
+			if record.Spec.Variants[0].Treatment.Events != nil {
+				check(fmt.Sprint(readers, ", ", step.Name, " ", step.Version, ", fit ", experiments.FitVersion), experiments.PhaseFits, record)
+			}
 			continue
 		}
 		record := lab.Run(t, "features="+step.Name, "validation=leave-one-subject-out", "seeds=1", `datasets={

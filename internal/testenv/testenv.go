@@ -2,11 +2,14 @@
 package testenv
 
 import (
+	"bytes"
+	"encoding/json"
 	"os"
 	"os/exec"
 	"path/filepath"
 	"strings"
 	"testing"
+	"time"
 )
 
 // Data returns a path below the folder of real recordings, or skips the test.
@@ -101,4 +104,23 @@ func WantText(t testing.TB, text string, phrases ...string) {
 			t.Errorf("%q is not in:\n%s", phrase, text)
 		}
 	}
+}
+
+// ReportRace reports the times of a benchmark beside a peer, in the units that the command under bench/ reads.
+func ReportRace(b *testing.B, ours, theirs time.Duration) {
+	b.ReportMetric(float64(ours)/1e6, "ms")
+	b.ReportMetric(float64(theirs)/1e6, "peer-ms")
+}
+
+// AskPython runs a script that reads JSON and prints JSON.
+func AskPython[Answer, Question any](t testing.TB, module, debianPackage, script string, question Question) (answer Answer) {
+	t.Helper()
+	input, err := json.Marshal(question)
+	Must(t, err)
+	command := exec.Command(Python(t, module, debianPackage), "-c", script)
+	command.Stdin, command.Stderr = bytes.NewReader(input), t.Output()
+	output, err := command.Output()
+	Must(t, err)
+	Must(t, json.Unmarshal(output, &answer))
+	return answer
 }

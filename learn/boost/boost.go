@@ -10,6 +10,7 @@ import (
 
 	"github.com/sleepfold/sleepfold/internal/parallel"
 	"github.com/sleepfold/sleepfold/learn"
+	"github.com/sleepfold/sleepfold/learn/internal/tree"
 	"github.com/sleepfold/sleepfold/method"
 )
 
@@ -19,7 +20,7 @@ var Trees = method.Definition[learn.Learner]{
 	Version: 1,
 	Summary: "Gradient-boosted trees on histograms, with second-order steps on the softmax loss.",
 	New: func() learn.Learner {
-		return &booster{Rounds: 100, Rate: 0.3, Depth: 6, Rows: 1, Columns: 1, Lambda: 1, MinChild: 1, Bins: missingBin}
+		return &booster{Rounds: 100, Rate: 0.3, Depth: 6, Rows: 1, Columns: 1, Lambda: 1, MinChild: 1, Bins: tree.MissingBin}
 	},
 }
 
@@ -36,23 +37,11 @@ type booster struct {
 }
 
 type model struct {
-	Width int      `json:"width"`
-	Trees [][]tree `json:"trees"` // by class
+	Width int           `json:"width"`
+	Trees [][]tree.Tree `json:"trees"` // by class
 	// Gain and Splits add up, by feature, over all splits on it.
 	Gain   []float64 `json:"gain"`
 	Splits []int     `json:"splits"`
-}
-
-// tree lists its nodes with the root first.
-type tree []node
-
-// node is a leaf with a value if Left is 0. Otherwise a feature below Value goes
-// to the node Left, and any other to the one after it.
-type node struct {
-	Feature     int     `json:"f,omitempty"`
-	Value       float64 `json:"v"`
-	Left        int     `json:"l,omitempty"`
-	MissingLeft bool    `json:"m,omitempty"`
 }
 
 func (*booster) NewModel() learn.Model { return new(model) }
@@ -64,8 +53,8 @@ func (*booster) AcceptsMissing() {}
 // one of them, in the order of the rows.
 func (b *booster) Fit(ctx context.Context, training learn.Training) (learn.Model, error) {
 	crew := parallel.NewCrew(method.Cores(ctx))
-	data := newBinned(training.Recordings, b.Bins, crew)
-	m := &model{Width: len(data.columns), Trees: make([][]tree, training.Classes), Gain: make([]float64, len(data.columns)), Splits: make([]int, len(data.columns))}
+	data := tree.Bin(training, b.Bins, crew)
+	m := &model{Width: len(data.Columns), Trees: make([][]tree.Tree, training.Classes), Gain: make([]float64, len(data.Columns)), Splits: make([]int, len(data.Columns))}
 	growers := make([]*grower, training.Classes)
 	for k := range growers {
 		growers[k] = newGrower(b, data, crew, rand.New(rand.NewPCG(training.Random.Uint64(), training.Random.Uint64())))
@@ -85,26 +74,26 @@ func (b *booster) Fit(ctx context.Context, training learn.Training) (learn.Model
 	return m, nil
 }
 
-func setGradients(growers []*grower, data *binned, crew *parallel.Crew) {
+func setGradients(growers []*grower, data *tree.Binned, crew *parallel.Crew) {
 	const chunk = 8192
-	crew.Each((len(data.classes)+chunk-1)/chunk, func(c int) {
+	crew.Each((len(data.Classes)+chunk-1)/chunk, func(c int) {
 		odds := make([]float64, len(growers))
-		for i := c * chunk; i < min((c+1)*chunk, len(data.classes)); i++ {
+		for i := c * chunk; i < min((c+1)*chunk, len(data.Classes)); i++ {
 			var total float64
 			for k, g := range growers {
 				// Against the true class, whose odds then need no exponential.
-				if odds[k] = 1; k != data.classes[i] {
-					odds[k] = math.Exp(min(g.margins[i]-growers[data.classes[i]].margins[i], 500))
+				if odds[k] = 1; k != data.Classes[i] {
+					odds[k] = math.Exp(min(g.margins[i]-growers[data.Classes[i]].margins[i], 500))
 				}
 				total += odds[k]
 			}
 			for k, g := range growers {
 				p := odds[k] / total
 				slope := p
-				if k == data.classes[i] {
+				if k == data.Classes[i] {
 					slope--
 				}
-				g.gradients[i] = pair{slope * data.weights[i], max(2*p*(1-p)*data.weights[i], 1e-16)}
+				g.gradients[i] = pair{slope * data.Weights[i], max(2*p*(1-p)*data.Weights[i], 1e-16)}
 			}
 		}
 	})
@@ -121,21 +110,9 @@ func (m *model) Predict(ctx context.Context, recording learn.Series) (learn.Pred
 		for i := range scores[k] {
 			row := recording.Row(i)
 			for _, t := range trees {
-				scores[k][i] += t.value(row)
+				scores[k][i] += t.Value(row)
 			}
 		}
 	}
 	return learn.FromLogOdds(scores), ctx.Err()
-}
-
-func (t tree) value(row []float64) float64 {
-	n := &t[0]
-	for n.Left > 0 {
-		next := n.Left + 1
-		if v := row[n.Feature]; v < n.Value || n.MissingLeft && math.IsNaN(v) {
-			next--
-		}
-		n = &t[next]
-	}
-	return n.Value
 }

@@ -66,7 +66,7 @@ func TestFirstStumpIsTheBestOfAllSplits(t *testing.T) {
 				}
 			}
 			stump := trees[0]
-			gain, values := sides(func(row []float64) bool { return stump.value(row) == stump[1].Value })
+			gain, values := sides(func(row []float64) bool { return stump.Value(row) == stump[1].Value })
 			if math.Abs(gain-best) > 1e-9 || math.Abs(values[true]-stump[1].Value) > 1e-12 || math.Abs(values[false]-stump[2].Value) > 1e-12 {
 				t.Errorf("seed %d, class %d: %v gains %v of %v, and should have the values %v", seed, class, stump, gain, best, values)
 			}

@@ -1,11 +1,11 @@
 package boost
 
 import (
-	"math"
 	"math/rand/v2"
 	"slices"
 
 	"github.com/sleepfold/sleepfold/internal/parallel"
+	"github.com/sleepfold/sleepfold/learn/internal/tree"
 )
 
 // pair is a first and a second derivative of the loss, or a sum of them.
@@ -19,7 +19,7 @@ type histogram [256]pair
 // grower grows the trees of one class.
 type grower struct {
 	*booster
-	data   *binned
+	data   *tree.Binned
 	crew   *parallel.Crew
 	random *rand.Rand
 
@@ -29,7 +29,7 @@ type grower struct {
 	splits    []int     // likewise
 
 	// The rest is the tree that is being grown, and buffers.
-	tree       tree
+	grown      tree.Tree
 	features   []int
 	rows, rest []int32 // drawn and not, ordered so that each node has a range of both
 	spare      []int32
@@ -38,8 +38,8 @@ type grower struct {
 	free       [][]histogram
 }
 
-func newGrower(b *booster, data *binned, crew *parallel.Crew, random *rand.Rand) *grower {
-	n, width := len(data.classes), len(data.columns)
+func newGrower(b *booster, data *tree.Binned, crew *parallel.Crew, random *rand.Rand) *grower {
+	n, width := len(data.Classes), len(data.Columns)
 	return &grower{
 		booster: b, data: data, crew: crew, random: random, margins: make([]float64, n), gradients: make([]pair, n),
 		gain: make([]float64, width), splits: make([]int, width), spare: make([]int32, n), gathered: make([]pair, n), candidates: make([]split, width),
@@ -47,11 +47,11 @@ func newGrower(b *booster, data *binned, crew *parallel.Crew, random *rand.Rand)
 }
 
 // grow returns one more tree, and adds it to the margins.
-func (g *grower) grow() tree {
-	width := len(g.data.columns)
+func (g *grower) grow() tree.Tree {
+	width := len(g.data.Columns)
 	g.features = g.random.Perm(width)[:min(max(1, int(g.Columns*float64(width))), width)]
 	slices.Sort(g.features)
-	g.rows, g.rest, g.tree = g.rows[:0], g.rest[:0], tree{{}}
+	g.rows, g.rest, g.grown = g.rows[:0], g.rest[:0], tree.Tree{{}}
 	var sum pair
 	for i, gradient := range g.gradients {
 		if g.Rows == 1 || g.random.Float64() < g.Rows {
@@ -61,15 +61,14 @@ func (g *grower) grow() tree {
 		}
 	}
 	g.branch(0, 0, g.rows, g.rest, sum, g.count(g.rows, nil))
-	return g.tree
+	return g.grown
 }
 
-// split sends the bins up to one to the left.
+// split is a cut with its gain, and the sum on its left.
 type split struct {
-	gain        float64
-	bin         uint8
-	missingLeft bool
-	left        pair
+	gain float64
+	tree.Cut
+	left pair
 }
 
 // leastGain keeps rounding from passing for a gain.
@@ -82,7 +81,7 @@ func (g *grower) branch(at, depth int, rows, rest []int32, sum pair, histograms 
 		const batch = 32
 		g.crew.Each((len(g.features)+batch-1)/batch, func(b int) {
 			for f := b * batch; f < min((b+1)*batch, len(g.features)); f++ {
-				g.candidates[f] = g.bestSplit(&histograms[f], len(g.data.edges[g.features[f]]), sum)
+				g.candidates[f] = g.bestSplit(&histograms[f], len(g.data.Edges[g.features[f]]), sum)
 			}
 		})
 		for f, candidate := range g.candidates[:len(g.features)] {
@@ -97,15 +96,11 @@ func (g *grower) branch(at, depth int, rows, rest []int32, sum pair, histograms 
 		return
 	}
 
-	edge, left := math.MaxFloat64, len(g.tree) // beyond the last edge, only missing values go right
-	if edges := g.data.edges[feature]; int(best.bin) < len(edges) {
-		edge = edges[best.bin]
-	}
-	g.tree = append(g.tree, node{}, node{})
-	g.tree[at] = node{feature, edge, left, best.missingLeft}
+	best.Feature = feature
+	left := g.grown.Split(at, g.data, best.Cut)
 	g.gain[feature], g.splits[feature] = g.gain[feature]+best.gain, g.splits[feature]+1
 
-	n, m := g.partition(rows, feature, best), g.partition(rest, feature, best)
+	n, m := g.data.Partition(rows, g.spare, best.Cut), g.data.Partition(rest, g.spare, best.Cut)
 	var children [2][]histogram
 	switch {
 	case depth+1 == g.Depth:
@@ -121,11 +116,11 @@ func (g *grower) branch(at, depth int, rows, rest []int32, sum pair, histograms 
 
 func (g *grower) leaf(at int, sum pair, members ...[]int32) {
 	if sum.h > 0 && sum.h >= g.MinChild*(1-1e-9) {
-		g.tree[at].Value = -g.Rate * sum.g / (sum.h + g.Lambda)
+		g.grown[at].Value = -g.Rate * sum.g / (sum.h + g.Lambda)
 	}
 	for _, rows := range members {
 		for _, i := range rows {
-			g.margins[i] += g.tree[at].Value
+			g.margins[i] += g.grown[at].Value
 		}
 	}
 }
@@ -152,11 +147,11 @@ func (g *grower) count(rows []int32, parent []histogram) (histograms []histogram
 		from, to := 4*quartet, min(4*quartet+4, len(g.features))
 		clear(histograms[from:to])
 		if to-from == 4 {
-			countFour((*[4]histogram)(histograms[from:to]), g.data.columns, g.features[from:to], rows, gathered)
+			countFour((*[4]histogram)(histograms[from:to]), g.data.Columns, g.features[from:to], rows, gathered)
 		} else {
 			for f := from; f < to; f++ {
 				for k, i := range rows {
-					bin := &histograms[f][g.data.columns[g.features[f]][i]]
+					bin := &histograms[f][g.data.Columns[g.features[f]][i]]
 					*bin = bin.plus(gathered[k])
 				}
 			}
@@ -197,30 +192,12 @@ func (g *grower) bestSplit(h *histogram, edges int, sum pair) (best split) {
 			l, r := left.h+lambda, right.h+lambda
 			if numerator := left.g*left.g*r + right.g*right.g*l; numerator > top*l*r && left.h >= least {
 				top = numerator / (l * r)
-				best = split{top - score, uint8(b), missingLeft, left}
+				best = split{top - score, tree.Cut{Bin: uint8(b), MissingLeft: missingLeft}, left}
 			}
 		}
 	}
-	if scan(pair{}, edges+1, false); h[missingBin].h > 1e-12 {
-		scan(h[missingBin], edges, true)
+	if scan(pair{}, edges+1, false); h[tree.MissingBin].h > 1e-12 {
+		scan(h[tree.MissingBin], edges, true)
 	}
 	return best
-}
-
-// partition moves the rows that go left to the front, keeping both sides in order, and counts them.
-func (g *grower) partition(rows []int32, feature int, s split) (left int) {
-	var goesLeft [256]uint8
-	for b := range int(s.bin) + 1 {
-		goesLeft[b] = 1
-	}
-	if s.missingLeft {
-		goesLeft[missingBin] = 1
-	}
-	column := g.data.columns[feature]
-	for k, i := range rows {
-		rows[left], g.spare[k-left] = i, i
-		left += int(goesLeft[column[i]])
-	}
-	copy(rows[left:], g.spare)
-	return left
 }

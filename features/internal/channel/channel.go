@@ -150,3 +150,6 @@ func (s *Signal) Tabulate(ctx context.Context, epochs int, columns []string, des
 	}
 	return table, nil
 }
+
+// Count returns the samples in some seconds, and at least one.
+func (s *Signal) Count(seconds float64) int { return max(int(math.Round(seconds*s.Rate)), 1) }

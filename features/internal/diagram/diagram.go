@@ -1,4 +1,4 @@
-// Package diagram draws what the persistence steps see.
+// Package diagram sums up and draws what the persistence steps see.
 package diagram
 
 import (
@@ -20,11 +20,11 @@ func Figure(signal, remark string) figure.Figure {
 
 // Row returns the panels of one example in a [Figure].
 func Row(example features.Example, window []float64, rate float64, unit string, sublevel, h0, h1 topology.Diagram) []figure.Panel {
-	return []figure.Panel{windowPanel(example, window, rate, unit), diagramPanel("sub-level sets", sublevel), diagramPanel("Vietoris–Rips", h0, h1)}
+	return []figure.Panel{WindowPanel(example, window, rate, unit), Panel("sub-level sets", sublevel), Panel("Vietoris–Rips", h0, h1)}
 }
 
-// windowPanel shows the samples that an example's features come from.
-func windowPanel(example features.Example, samples []float64, rate float64, unit string) figure.Panel {
+// WindowPanel shows the samples that an example's features come from.
+func WindowPanel(example features.Example, samples []float64, rate float64, unit string) figure.Panel {
 	window := figure.Series{Y: samples}
 	for i := range samples {
 		window.X = append(window.X, float64(i)/rate)
@@ -35,8 +35,8 @@ func windowPanel(example features.Example, samples []float64, rate float64, unit
 	}
 }
 
-// diagramPanel shows the diagrams of dimension 0, 1 and so on.
-func diagramPanel(title string, diagrams ...topology.Diagram) figure.Panel {
+// Panel shows the diagrams of dimension 0, 1 and so on.
+func Panel(title string, diagrams ...topology.Diagram) figure.Panel {
 	panel := figure.Panel{Title: title, X: figure.Axis{Label: "birth"}, Y: figure.Axis{Label: "death"}}
 	low, high := math.Inf(1), math.Inf(-1)
 	for dimension, diagram := range diagrams {

@@ -1,4 +1,4 @@
-package boost
+package tree
 
 import (
 	"math"
@@ -9,31 +9,27 @@ import (
 )
 
 const (
-	missingBin = 255
+	// MissingBin holds the missing values, and is also the most bins that the others can have.
+	MissingBin = 255
 	// mostSampled rows are enough to place the bins' edges.
 	mostSampled = 16_000
 )
 
-// binned is the training rows that have a weight, with each value as its bin.
-type binned struct {
-	columns [][]uint8
-	// edges[j][b] is the least value of the feature j that lies beyond the bin b.
-	edges   [][]float64
-	classes []int
-	weights []float64
+// Binned is the training rows that have a weight, with each value as its bin.
+type Binned struct {
+	Rows    [][]float64
+	Columns [][]uint8
+	// Edges[j][b] is the least value of the feature j that lies beyond the bin b.
+	Edges   [][]float64
+	Classes []int
+	Weights []float64
 }
 
-func newBinned(recordings []learn.Labelled, bins int, crew *parallel.Crew) *binned {
-	width := recordings[0].Width
-	data := &binned{columns: make([][]uint8, width), edges: make([][]float64, width)}
-	var rows [][]float64
-	for _, recording := range recordings {
-		for i, weight := range recording.Weights {
-			if weight > 0 {
-				rows, data.classes, data.weights = append(rows, recording.Row(i)), append(data.classes, recording.Classes[i]), append(data.weights, weight)
-			}
-		}
-	}
+// Bin gives each feature up to so many bins.
+func Bin(training learn.Training, bins int, crew *parallel.Crew) *Binned {
+	width := training.Recordings[0].Width
+	rows, classes, weights := training.Weighted()
+	data := &Binned{rows, make([][]uint8, width), make([][]float64, width), classes, weights}
 	const line = 8 // features that share a line of the processor's cache
 	crew.Each((width+line-1)/line, func(group int) {
 		from, to := group*line, min((group+1)*line, width)
@@ -45,11 +41,11 @@ func newBinned(recordings []learn.Labelled, bins int, crew *parallel.Crew) *binn
 					sample = append(sample, rows[i][j])
 				}
 			}
-			data.edges[j], data.columns[j] = placeEdges(sample, bins), make([]uint8, len(rows))
+			data.Edges[j], data.Columns[j] = placeEdges(sample, bins), make([]uint8, len(rows))
 		}
 		for i, row := range rows {
 			for j := from; j < to; j++ {
-				data.columns[j][i] = binOf(data.edges[j], row[j])
+				data.Columns[j][i] = binOf(data.Edges[j], row[j])
 			}
 		}
 	})
@@ -74,7 +70,7 @@ func placeEdges(sample []float64, bins int) (edges []float64) {
 // binOf searches without a branch that depends on the value, which could not be foreseen.
 func binOf(edges []float64, v float64) uint8 {
 	if math.IsNaN(v) {
-		return missingBin
+		return MissingBin
 	}
 	below := 0
 	for n := len(edges); n > 0; n /= 2 {
