@@ -95,9 +95,14 @@ func BenchmarkPlan(b *testing.B) {
 	}
 }
 
-// BenchmarkBesideSnakemake gives each two cores. Snakemake's 1,000 jobs only create an empty file.
+// BenchmarkBesideSnakemake gives each two cores. Snakemake's jobs only create an empty file.
 func BenchmarkBesideSnakemake(b *testing.B) {
-	const tasks = 1000
+	for _, tasks := range []int{1, 1000} {
+		b.Run(strconv.Itoa(tasks), func(b *testing.B) { raceSnakemake(b, tasks) })
+	}
+}
+
+func raceSnakemake(b *testing.B, tasks int) {
 	snakemake := testenv.Peer(b, "snakemake", "snakemake")
 	for b.Loop() {
 		lab := tinyLab(b, fixture.NewLab(b))
@@ -113,13 +118,8 @@ rule task:
 			command.Dir = lab.Dir
 			testenv.Must(b, command.Run())
 		})
-		b.ReportMetric(tasks/theirs, "snakemake-jobs/s")
-		for _, fits := range []int{tasks, 10 * tasks} {
-			ours := timed(func() {
-				succeed(b, lab.Dir, append(tinyFits("run", fits), "--cores", "2", "--store", fmt.Sprint(fits))...)
-			})
-			b.ReportMetric(float64(fits)/ours/(tasks/theirs), fmt.Sprintf("ratio-at-%d", fits))
-		}
+		ours := timed(func() { succeed(b, lab.Dir, append(tinyFits("run", tasks), "--cores", "2")...) })
+		testenv.ReportRace(b, time.Duration(ours*1e9), time.Duration(theirs*1e9))
 	}
 }
 

@@ -102,7 +102,11 @@ func (a *app) rootCommand() *cobra.Command {
 	root.AddCommand(a.demoCommand(), a.initCommand(), a.inspectCommand(), a.planCommand(), a.runCommand(), a.listCommand(),
 		a.statusCommand(), a.cancelCommand(), a.logsCommand(), a.gcCommand(), a.resultsCommand(), a.tableCommand(),
 		a.compareCommand(), a.reportCommand(), a.auditCommand(), a.exportCommand(), a.predictCommand(),
-		a.extractCommand(), a.stepsCommand(), a.workerCommand(), a.serverCommand(), a.pingCommand())
+		a.extractCommand(), a.stepsCommand(), a.schemaCommand(), a.workerCommand(), a.serverCommand(), a.pingCommand())
+	a.addCompletions(root)
+	root.InitDefaultCompletionCmd()
+	completion, _, _ := root.Find([]string{"completion"})
+	completion.Example = "  sleepfold completion bash > ~/.local/share/bash-completion/completions/sleepfold\n  sleepfold completion zsh --help"
 	return root
 }
 

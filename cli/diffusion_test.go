@@ -156,11 +156,9 @@ func serveSleepEDF(t testing.TB, patterns ...string) []string {
 
 // This is the example on six nights and a coarse hop. The benchmark below runs it as it stands.
 func TestDiffusionExampleOnSleepEDFsLayout(t *testing.T) {
-	dir, coarse := t.TempDir(), []string{"--set", "features.0.hop=5", "--set", "features.1.hop=5", "--set", "validation.nearest.subjects=2"}
-	for _, variant := range []string{"fpz-cz.features={step: eeg-synchrosqueezed, hop: 5}", "pz-oz.features={step: eeg-synchrosqueezed, hop: 5, role: eeg2}"} {
-		coarse = append(coarse, "--set", "variants."+strings.Replace(variant, ".features=", "={features: ", 1)+"}")
-	}
-	tables, log := succeed(t, dir, append(serveSleepEDF(t, "SC40[0-2]1*", "ST7011*", "ST702*", "ST7041*"), coarse...)...)
+	dir, args := t.TempDir(), serveSleepEDF(t, "SC40[0-2]1*", "ST7011*", "ST702*", "ST7041*")
+	args[2] = testenv.Write(t, filepath.Join(dir, "coarse.yaml"), strings.ReplaceAll(string(testenv.Read(t, args[2])), "role: ", "hop: 5, role: "))
+	tables, log := succeed(t, dir, append(args, "--set", "validation.nearest.subjects=2")...)
 	testenv.WantText(t, log, "features 12, embeddings 10, fits 30")
 	testenv.WantText(t, tables, "SIMULATED", "variant=pz-oz, validation.train=telemetry", "Table 3", "reproduces nothing", "ST7021")
 	compared, _ := succeed(t, dir, "compare", "eeg-diffusion-paper:euclidean,cassette", "eeg-diffusion-paper:fused,cassette", "--alternative", "greater")

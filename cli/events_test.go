@@ -53,7 +53,7 @@ func TestKComplexExampleFromMarksToPredictions(t *testing.T) {
 	tables, _ := succeed(t, dir, command("run")...)
 	testenv.WantText(t, tables, "SIMULATED", "Event F1", "Balanced precision", "400 candidates; 4 lie outside", "Epochs: 80 used", "8 dropped, stage W is not searched", "Table 9.4")
 	results, _ := succeed(t, dir, "results")
-	if f1, density := meanOf(t, results, "event_f1", "seed", "1"), meanOf(t, results, "marked_density", "seed", "1"); f1 < 0.6 || density < 1 {
+	if f1, density := meanOf(t, results, "event_f1", "seed", "1"), meanOf(t, results, "marked_density", "seed", "1"); f1 < 0.4 || density < 1 || meanOf(t, results, "auc", "seed", "1") < 0.75 {
 		t.Error(results)
 	}
 	audited, _ := succeed(t, dir, "audit", "--recompute", "50%")

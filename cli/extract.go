@@ -59,6 +59,7 @@ func channelFlag(flags *pflag.FlagSet) *[]string {
 func fileFlags(flags *pflag.FlagSet) *datasets.Single {
 	file := new(datasets.Single)
 	flags.StringVar(&file.Preset, "preset", "", "`database` that the file is from: "+strings.Join(datasets.Presets(), ", "))
+	flags.Lookup("preset").Annotations = map[string][]string{choicesNote: datasets.Presets()}
 	flags.StringVar(&file.Kind, "kind", "", "`what` a text file holds: signals, beats, intervals, stages or events (default: by its content)")
 	flags.Float64Var(&file.Rate, "rate", 0, "sampling rate of a text file without times, in `Hz`")
 	flags.StringVar(&file.TimeUnit, "time-unit", "", "`unit` of beats or intervals in a text file: s, ms or samples")

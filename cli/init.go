@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	_ "embed"
 	"errors"
 	"fmt"
@@ -37,12 +38,21 @@ func quoteList(texts []string) string {
 	return "[" + strings.Join(quoted, ", ") + "]"
 }
 
+// starterSignals are what a starter spec has a method for, the likelier to be wanted first.
+var starterSignals = []struct {
+	name  string
+	roles []datasets.Role
+}{
+	{"heart", []datasets.Role{datasets.Beats, datasets.HeartRate, datasets.ECG}}, {"eeg", []datasets.Role{datasets.EEG}}, {"airflow", []datasets.Role{datasets.Airflow}},
+}
+
 // starter is what the template is filled with.
 type starter struct {
 	datasets.Proposal
 	File, Path           string
 	Recordings, Subjects int
-	Heart                bool // some recording has what heart-persistence needs
+	// Signal is the best of those in starterSignals that some recording has, or empty.
+	Signal string
 }
 
 func (a *app) initCommand() *cobra.Command {
@@ -94,16 +104,20 @@ func newStarter(p datasets.Proposal, output string) starter {
 	if output == "-" {
 		s.File = "SPEC"
 	}
-	subjects := map[string]bool{}
+	subjects, has := map[string]bool{}, map[datasets.Role]bool{datasets.Beats: p.Dataset.Beats+p.Dataset.Intervals != ""}
 	for _, found := range p.Listing.Recordings {
 		if found.Skip == "" || p.Unpaired {
 			s.Recordings, subjects[found.Subject] = s.Recordings+1, true
-			s.Heart = s.Heart || slices.ContainsFunc(found.Source.Inputs, func(input datasets.Input) bool {
-				return input.Problem == "" && slices.Contains([]datasets.Role{datasets.Beats, datasets.HeartRate, datasets.ECG}, input.Role)
-			})
+			for _, input := range found.Source.Inputs {
+				has[input.Role] = has[input.Role] || input.Problem == ""
+			}
 		}
 	}
-	s.Heart = s.Heart || p.Dataset.Channels[datasets.ECG] != nil || p.Dataset.Beats+p.Dataset.Intervals != ""
+	for _, signal := range starterSignals {
+		if slices.ContainsFunc(signal.roles, func(role datasets.Role) bool { return has[role] || p.Dataset.Channels[role] != nil }) {
+			s.Signal = cmp.Or(s.Signal, signal.name)
+		}
+	}
 	s.Subjects = len(subjects)
 	return s
 }
@@ -121,8 +135,8 @@ func (a *app) advise(s starter) {
 	if s.Unpaired {
 		a.tell("To do: no file of stages goes with the recordings by its name; correct stages in %s.", s.File)
 	}
-	if !s.Heart {
-		a.tell("To do: no channel looks like an ECG or a heart rate, which heart-persistence needs; name one under channels.")
+	if s.Signal == "" {
+		a.tell("To do: no channel looks like an ECG, a heart rate, an EEG or airflow; name one under channels, and a step for it under features.")
 	}
 	a.tell("Next: check the subjects and stages with \"sleepfold inspect %s\", then \"sleepfold run %[1]s\".", s.File)
 }

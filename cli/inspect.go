@@ -10,7 +10,6 @@ import (
 
 	"github.com/sleepfold/sleepfold/datasets"
 	"github.com/sleepfold/sleepfold/experiments/spec"
-	"github.com/sleepfold/sleepfold/internal/suggest"
 	"github.com/sleepfold/sleepfold/report"
 	"github.com/sleepfold/sleepfold/store"
 	"github.com/spf13/cobra"
@@ -25,11 +24,8 @@ func (a *app) inspectCommand() *cobra.Command {
 		Args: cobra.ExactArgs(1),
 	}
 	file, overrides := fileFlags(command.Flags()), setFlag(command)
-	format := command.Flags().String("format", "text", "`form` of the output: text or json")
+	format := choiceFlag(command.Flags(), "format", "`form` of the output", "text", "json")
 	command.RunE = func(command *cobra.Command, args []string) error {
-		if formats := []string{"text", "json"}; !slices.Contains(formats, *format) {
-			return flagError("format", suggest.Unknown("format", *format, formats))
-		}
 		if slices.Contains([]string{".yaml", ".yml"}, strings.ToLower(filepath.Ext(args[0]))) {
 			return a.inspectSpec(command.Context(), args[0], *overrides, *format == "json")
 		}

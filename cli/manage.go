@@ -17,9 +17,10 @@ import (
 
 func (a *app) listCommand() *cobra.Command {
 	return &cobra.Command{
-		Use:   "list",
-		Short: "List the runs in the store, the latest first",
-		Args:  cobra.NoArgs,
+		Use:     "list",
+		Short:   "List the runs in the store, the latest first",
+		Example: "  sleepfold list\n  sleepfold list --store s3://lab/sleepfold",
+		Args:    cobra.NoArgs,
 		RunE: func(command *cobra.Command, _ []string) error {
 			ctx := command.Context()
 			s, err := a.openStore(ctx)
@@ -161,10 +162,11 @@ func (a *app) gcCommand() *cobra.Command {
 
 func (a *app) logsCommand() *cobra.Command {
 	return &cobra.Command{
-		Use:   "logs [RUN]",
-		Short: "Print what a run's commands printed",
-		Long:  "Print what each task of a command step or model printed." + runHelp,
-		Args:  cobra.MaximumNArgs(1),
+		Use:     "logs [RUN]",
+		Short:   "Print what a run's commands printed",
+		Long:    "Print what each task of a command step or model printed." + runHelp,
+		Example: "  sleepfold logs\n  sleepfold logs my-sweep | grep -i warning",
+		Args:    cobra.MaximumNArgs(1),
 		RunE: func(command *cobra.Command, args []string) error {
 			view, err := a.openView(command.Context(), refOf(args))
 			if err != nil {

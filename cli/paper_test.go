@@ -14,12 +14,6 @@ import (
 	"github.com/sleepfold/sleepfold/internal/testenv"
 )
 
-func heartPaper(t testing.TB) string {
-	path, err := filepath.Abs(filepath.Join("..", "examples", "heart-paper.yaml"))
-	testenv.Must(t, err)
-	return path
-}
-
 // cgmhFile lays a simulated night out as the preset cgmh expects.
 func cgmhFile(night simulate.Night) []byte {
 	rate := make([]float64, 120*len(night.Stages))
@@ -46,7 +40,7 @@ func TestHeartPaperSpecRunsOnSimulatedNights(t *testing.T) {
 		testenv.Write(t, lab.Path("cgmh/"+name+".csv"), cgmhFile(simulate.Young.Night(uint64(seed), fixture.Epochs)))
 	}
 	t.Setenv("DATA", lab.Dir)
-	tables, log := succeed(t, lab.Dir, "run", heartPaper(t))
+	tables, log := succeed(t, lab.Dir, "run", example(t, "heart-paper"))
 	testenv.WantText(t, log, "fits 60")
 	testenv.WantText(t, tables, "labels=wake-sleep;", "labels=rem-nrem;", "labels=wake-rem-nrem;", "epochs scored W are removed first")
 }
@@ -54,7 +48,7 @@ func TestHeartPaperSpecRunsOnSimulatedNights(t *testing.T) {
 func TestHeartPaperIsReproduced(t *testing.T) {
 	t.Setenv("DATA", testenv.Data(t))
 	dir := t.TempDir()
-	tables, _ := succeed(t, dir, "run", heartPaper(t))
+	tables, _ := succeed(t, dir, "run", example(t, "heart-paper"))
 	testenv.WantText(t, tables, "Expected figures: 24 met, 0 missed, 0 not measured")
 	verdict, _ := succeed(t, dir, "audit", "--recompute", "10%")
 	testenv.WantText(t, squeezed(verdict), "recomputation identical tasks 34 0", "24 met", "Verdict: identical")

@@ -13,9 +13,10 @@ import (
 
 func (a *app) stepsCommand() *cobra.Command {
 	return &cobra.Command{
-		Use:   "steps",
-		Short: "List the feature steps and models with their parameters and defaults",
-		Args:  cobra.NoArgs,
+		Use:     "steps",
+		Short:   "List the feature steps and models with their parameters and defaults",
+		Example: "  sleepfold steps | less",
+		Args:    cobra.NoArgs,
 		RunE: func(*cobra.Command, []string) error {
 			return a.print("FEATURE STEPS\n" + describeMethods(features.Steps) + "\nMODELS\n" + describeMethods(learn.Learners) +
 				"\nEMBEDDINGS\n" + describeMethods(learn.Embedders) +

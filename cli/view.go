@@ -200,6 +200,7 @@ func choiceFlag[T ~string](flags *pflag.FlagSet, name, usage string, choices ...
 		value = choices[i]
 		return nil
 	})
+	flags.Lookup(name).Annotations = map[string][]string{choicesNote: words}
 	return &value
 }
 

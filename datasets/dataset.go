@@ -29,11 +29,11 @@ type Dataset struct {
 
 // Layout names a recording's files: by pattern in a dataset, and by name once found.
 type Layout struct {
-	Signals   string `json:"signals,omitempty"`
-	Beats     string `json:"beats,omitempty"`
-	Intervals string `json:"intervals,omitempty"`
-	Events    string `json:"events,omitempty"`
-	Stages    string `json:"stages,omitempty"`
+	Signals   string `json:"signals,omitempty" help:"pattern of the files of signals, such as {subject}.edf"`
+	Beats     string `json:"beats,omitempty" help:"pattern of the files with the times of heart beats"`
+	Intervals string `json:"intervals,omitempty" help:"pattern of the files with the intervals between beats"`
+	Events    string `json:"events,omitempty" help:"pattern of the files of marked events"`
+	Stages    string `json:"stages,omitempty" help:"pattern of the hypnograms"`
 }
 
 // layoutKeys are the keys of a layout's slots.
@@ -51,13 +51,13 @@ func (l Layout) lead() string { return cmp.Or(l.Signals, l.Beats, l.Intervals) }
 
 // Options say how to read what the files leave open.
 type Options struct {
-	Channels    Channels   `json:"channels,omitempty"`
-	StageCodes  StageCodes `json:"stage_codes,omitempty"`
-	EpochLength float64    `json:"epoch_length,omitempty" min:"1" max:"3600"`
-	StageLength float64    `json:"stage_length,omitempty" min:"0.001" max:"3600"`
-	Rate        float64    `json:"rate,omitempty" min:"0.001" max:"1e6"`
-	TimeUnit    string     `json:"time_unit,omitempty" oneof:"s,ms,samples"`
-	EventsUntil float64    `json:"events_until,omitempty" above:"0"`
+	Channels    Channels   `json:"channels,omitempty" help:"for each role, the labels to try"`
+	StageCodes  StageCodes `json:"stage_codes,omitempty" help:"the stage that each of the lab's own labels means"`
+	EpochLength float64    `json:"epoch_length,omitempty" min:"1" max:"3600" help:"seconds in an epoch"`
+	StageLength float64    `json:"stage_length,omitempty" min:"0.001" max:"3600" help:"seconds that a label covers, where its file does not say"`
+	Rate        float64    `json:"rate,omitempty" min:"0.001" max:"1e6" help:"sampling rate of text files without times, in Hz"`
+	TimeUnit    string     `json:"time_unit,omitempty" oneof:"s,ms,samples" help:"unit of beats or intervals in text files"`
+	EventsUntil float64    `json:"events_until,omitempty" above:"0" help:"seconds after which the expert marked no events"`
 }
 
 // over returns the options with what they leave out taken from a preset's.

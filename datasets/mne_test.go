@@ -108,9 +108,7 @@ func BenchmarkBesideMNE(b *testing.B) {
 				testenv.Must(b, err)
 				runtime.ReadMemStats(&after)
 			}
-			b.ReportMetric(ours, "s")
-			b.ReportMetric(theirs, "mne-s")
-			b.ReportMetric(theirs/ours, "times-faster")
+			testenv.ReportRace(b, time.Duration(ours*1e9), time.Duration(theirs*1e9))
 			b.ReportMetric(float64(after.TotalAlloc-before.TotalAlloc)/float64(8*samples), "allocated/channel")
 		})
 	}

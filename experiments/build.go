@@ -1,13 +1,13 @@
 package experiments
 
 import (
-	"cmp"
 	"crypto/sha256"
 	"fmt"
 	"io"
 	"os"
 	"runtime"
 	"runtime/debug"
+	"strings"
 	"sync"
 
 	"github.com/sleepfold/sleepfold/store"
@@ -27,7 +27,10 @@ type Build struct {
 }
 
 func (b Build) String() string {
-	name := cmp.Or(b.Revision, b.Version)
+	name := b.Version
+	if short := b.Revision[:min(len(b.Revision), 12)]; !strings.Contains(name, short) { // a version without a tag holds it
+		name += ", revision " + short
+	}
 	if b.Modified {
 		name += " (modified)"
 	}

@@ -9,12 +9,14 @@ import (
 	"github.com/sleepfold/sleepfold/learn"
 )
 
+type balanceKeys struct {
+	Method string  `json:"method" oneof:"undersample,per-recording,weights,none"`
+	Ratio  float64 `json:"ratio" above:"0"`
+}
+
 // decodeBalance reads {method: NAME, ratio: R}, or a weight for each class.
 func decodeBalance(n *config.Node, classes Classes) (learn.Balance, error) {
-	written := struct {
-		Method string  `json:"method" oneof:"undersample,per-recording,weights,none"`
-		Ratio  float64 `json:"ratio" above:"0"`
-	}{Method: learn.BalanceUndersample}
+	written := balanceKeys{Method: learn.BalanceUndersample}
 
 	if n != nil {
 		if n.Kind == config.Map && n.Get("method") == nil && n.Get("ratio") == nil {

@@ -53,6 +53,15 @@ func (v Variant) Metrics() []string {
 	return names
 }
 
+type expectationKeys struct {
+	Where     *config.Node `json:"where"`
+	Train     string       `json:"train"`
+	Test      string       `json:"test"`
+	Over      string       `json:"over" oneof:"subjects,recordings,seeds"`
+	Tolerance float64      `json:"tolerance" required:"true" min:"0" help:"how far a measured figure may lie from its expected one"`
+	Source    string       `json:"source"`
+}
+
 const expectForm = "expect lists figures with their tolerance, as in [{test: lab, kappa: 0.32, tolerance: 0.02}]"
 
 func (g *grid) addExpectations(list *config.Node) error {
@@ -61,14 +70,7 @@ func (g *grid) addExpectations(list *config.Node) error {
 		return err
 	}
 	for _, item := range list.Elements() {
-		written := struct {
-			Where     *config.Node `json:"where"`
-			Train     string       `json:"train"`
-			Test      string       `json:"test"`
-			Over      string       `json:"over" oneof:"subjects,recordings,seeds"`
-			Tolerance float64      `json:"tolerance" required:"true" min:"0" help:"how far a measured figure may lie from its expected one"`
-			Source    string       `json:"source"`
-		}{Over: "subjects"}
+		written := expectationKeys{Over: "subjects"}
 		e, settings := Expectation{node: item}, item
 		for _, field := range item.Fields {
 			value, err := strconv.ParseFloat(field.Value.Text, 64)

@@ -41,32 +41,32 @@ type Spec struct {
 
 // document is the top level of a spec.
 type document struct {
-	Version     int          `json:"version"`
-	Name        string       `json:"name"`
+	Version     int          `json:"version" help:"version of the spec language"`
+	Name        string       `json:"name" help:"names the run; by default, the name of the file"`
 	Datasets    *config.Node `json:"datasets" required:"true" help:"a name for each dataset, with its path and its preset or patterns"`
 	Labels      *config.Node `json:"labels" required:"true" help:"the classes to tell apart, such as wake-sleep"`
 	Features    *config.Node `json:"features" required:"true" help:"the feature steps, such as [{step: heart-persistence}]"`
-	Normalize   string       `json:"normalize" oneof:"per-recording,robust,training,none"`
-	Missing     string       `json:"missing" oneof:"drop,keep"`
-	TrimWake    *config.Node `json:"trim_wake"`
-	Embedding   *config.Node `json:"embedding"`
-	Context     *config.Node `json:"context"`
-	TrainFilter *config.Node `json:"train_filter"`
-	Smooth      *config.Node `json:"smooth"`
-	Balance     *config.Node `json:"balance"`
+	Normalize   string       `json:"normalize" oneof:"per-recording,robust,training,none" help:"whose mean and spread scale the features"`
+	Missing     string       `json:"missing" oneof:"drop,keep" help:"what becomes of an epoch that only some steps have"`
+	TrimWake    *config.Node `json:"trim_wake" help:"minutes to keep on each side of sleep"`
+	Embedding   *config.Node `json:"embedding" help:"new coordinates for the epochs of each fold"`
+	Context     *config.Node `json:"context" help:"what an epoch is told of its neighbours"`
+	TrainFilter *config.Node `json:"train_filter" help:"bounds on the features of the epochs that are trained on"`
+	Smooth      *config.Node `json:"smooth" help:"how scores are smoothed along the night"`
+	Balance     *config.Node `json:"balance" help:"how training treats classes of unequal size"`
 	Model       *config.Node `json:"model" required:"true" help:"the classifier, such as {step: linear-svm}"`
 	Validation  *config.Node `json:"validation" required:"true" help:"how to split the subjects, such as {scheme: k-fold}"`
-	Seeds       *config.Node `json:"seeds"`
-	Final       bool         `json:"final"`
+	Seeds       *config.Node `json:"seeds" help:"a number, a range such as 1..20, or a list"`
+	Final       bool         `json:"final" help:"also train on all subjects, for predict"`
 
 	// The grid reads these. They are here to be offered for a misspelt key.
-	Variants *config.Node `json:"variants"`
-	Sweep    *config.Node `json:"sweep"`
-	Search   *config.Node `json:"search"`
-	Exclude  *config.Node `json:"exclude"`
-	Select   *config.Node `json:"select"`
-	MaxFits  *config.Node `json:"max_fits"`
-	Expect   *config.Node `json:"expect"`
+	Variants *config.Node `json:"variants" help:"a name for each set of changes to this spec"`
+	Sweep    *config.Node `json:"sweep" help:"a list of values for any key, such as model.c"`
+	Search   *config.Node `json:"search" help:"trials, and a range for each key that they draw"`
+	Exclude  *config.Node `json:"exclude" help:"points of the grid to leave out"`
+	Select   *config.Node `json:"select" help:"pick among the variants inside each fold"`
+	MaxFits  *config.Node `json:"max_fits" help:"most fits that a run may have"`
+	Expect   *config.Node `json:"expect" help:"figures to show beside the measured ones"`
 }
 
 // Load reads the spec at path. Each override is KEY=VALUE, as after --set, and

@@ -100,9 +100,11 @@ func (doc document) treatment(root *config.Node, model method.Choice) (t Treatme
 	return t, err
 }
 
+const defaultEmbedding = "diffusion"
+
 // decodeEmbedding gives the model's own embedding where the spec is silent. Parameters without a step are those of diffusion.
 func decodeEmbedding(n *config.Node, model learn.Learner) (*method.Choice, error) {
-	name := &config.Node{Kind: config.Scalar, Text: "diffusion"}
+	name := &config.Node{Kind: config.Scalar, Text: defaultEmbedding}
 	switch embedded, ok := model.(learn.Embedded); {
 	case n == nil && ok:
 		n, name.Text = wrap("step", name), embedded.Embedding()

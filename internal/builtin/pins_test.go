@@ -37,12 +37,12 @@ var pins = map[string]string{
 	"readers 2, heart-persistence 1, fit 1, boosted-trees 1, in context": "1640e5de174433ef",
 	"readers 2, heart-persistence 1, fit 1, diffusion-hmm 1":             "ceb31f089500e342",
 	"readers 2, heart-persistence 1, fit 1, diffusion-hmm 1, in context": "06207f0149d05b47",
-	"readers 2, heart-persistence 1, fit 1, linear-svm 1":                "95e980055d02a29a",
-	"readers 2, heart-persistence 1, fit 1, linear-svm 1, in context":    "af7227a2fd45ab95",
+	"readers 2, heart-persistence 1, fit 1, linear-svm 2":                "8d2c2eb17d6cfd28",
+	"readers 2, heart-persistence 1, fit 1, linear-svm 2, in context":    "5649e9f0c2de07f4",
 	"readers 2, heart-persistence 1, fit 1, random-forest 1":             "654a71e9533ddf79",
 	"readers 2, heart-persistence 1, fit 1, random-forest 1, in context": "eb8e5d2b0851fd0d",
 	"readers 2, k-complex 1":                                             "5190de8e6c03ca53",
-	"readers 2, k-complex 1, fit 1":                                      "7c2cabe7107c52ef",
+	"readers 2, k-complex 1, fit 1":                                      "efc118ba8c6f7c6f",
 	"readers 2, persistence 1":                                           "47e6abbb8fd33869",
 }
 

@@ -15,7 +15,7 @@ import (
 // More than two classes are set one against one.
 var Linear = method.Definition[learn.Learner]{
 	Name:    "linear-svm",
-	Version: 1,
+	Version: 2,
 	Summary: "Linear support vector machine with hinge loss and a free bias, one class against one.",
 	New:     func() learn.Learner { return &linear{C: 1, Tolerance: 1e-8} },
 }

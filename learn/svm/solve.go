@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/sleepfold/sleepfold/internal/matrix"
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 )
@@ -13,6 +14,7 @@ const (
 	maxRounds      = 100
 	maxNewtonSteps = 200
 	maxSearchSteps = 60
+	gatheredRows   = 64
 
 	stiffnessGrowth = 4
 	// Beyond this, rounding in the slacks would show in the multipliers.
@@ -30,12 +32,12 @@ const (
 // rows near the margin have curvature, so a step costs little more than two
 // passes over the data, and no scale of the features slows it down.
 func (p *problem) solve(ctx context.Context, tolerance float64) (plane, error) {
-	n := len(p.cost)
+	n, padded := len(p.cost), (p.dim+matrix.Lanes-1)/matrix.Lanes*matrix.Lanes
 	s := solver{
 		problem: p, stiffness: 1,
 		theta: make([]float64, p.dim), gradient: make([]float64, p.dim), direction: make([]float64, p.dim),
-		hessian: mat.NewSymDense(p.dim, nil),
-		slack:   make([]float64, n), shares: make([]float64, n), change: make([]float64, n),
+		hessian: mat.NewSymDense(p.dim, nil), curved: matrix.New(gatheredRows, padded), curvature: matrix.New(padded, padded),
+		slack: make([]float64, n), shares: make([]float64, n), change: make([]float64, n),
 	}
 	objective, gap := p.primal(s.theta, s.slack), math.Inf(1)
 	for range maxRounds {
@@ -67,6 +69,8 @@ type solver struct {
 	theta, gradient, direction []float64
 	hessian                    *mat.SymDense
 	cholesky                   mat.Cholesky
+	// Rows with curvature are gathered, so that vector instructions can sum their outer products.
+	curved, curvature matrix.Dense
 
 	// By row. A step of length t along direction takes t·change off the slack.
 	slack, shares, change []float64
@@ -94,8 +98,8 @@ func (s *solver) findDirection() float64 {
 	bias := s.dim - 1
 	copy(s.gradient, s.theta)
 	s.gradient[bias] = 0
-	upper := s.hessian.RawSymmetric().Data
-	clear(upper)
+	clear(s.curvature.Data)
+	gathered := 0
 	for i, cost := range s.cost {
 		pull, row := s.pull(i), s.row(i)
 		if pull <= 0 {
@@ -103,10 +107,17 @@ func (s *solver) findDirection() float64 {
 		}
 		floats.AddScaled(s.gradient, -cost*min(pull, 1), row)
 		if pull < 1 {
-			for j, v := range row {
-				floats.AddScaled(upper[j*s.dim+j:(j+1)*s.dim], s.stiffness*cost*v, row[j:])
+			floats.ScaleTo(s.curved.Row(gathered)[:s.dim], math.Sqrt(s.stiffness*cost), row)
+			if gathered++; gathered == s.curved.Rows {
+				s.addCurvature(gathered)
+				gathered = 0
 			}
 		}
+	}
+	s.addCurvature(gathered)
+	upper := s.hessian.RawSymmetric().Data
+	for j := range s.dim {
+		copy(upper[j*s.dim:][:s.dim], s.curvature.Row(j))
 	}
 	for j := range bias {
 		// The second term keeps the matrix definite where the 1 is lost in rounding.
@@ -125,6 +136,13 @@ func (s *solver) findDirection() float64 {
 	_ = s.cholesky.SolveVecTo(mat.NewVecDense(s.dim, s.direction), mat.NewVecDense(s.dim, s.gradient))
 	floats.Scale(-1, s.direction)
 	return -floats.Dot(s.direction, s.gradient)
+}
+
+// addCurvature adds the outer products of so many gathered rows, a strip of the upper triangle at a time.
+func (s *solver) addCurvature(rows int) {
+	for j, width := 0, s.curved.Cols; j < width && rows > 0; j += matrix.Lanes {
+		s.curvature.Slice(j, j+matrix.Lanes, j, width).AddTMul(s.curved.Slice(0, rows, j, j+matrix.Lanes), s.curved.Slice(0, rows, j, width))
+	}
 }
 
 // advance moves θ to the minimum along the direction. It reports whether that
@@ -156,9 +174,10 @@ func (s *solver) searchLine() float64 {
 		slope, curvature := wd+t*dd, dd
 		for i, change := range s.change {
 			pull := s.pull(i) - s.stiffness*t*change
-			slope -= s.cost[i] * clamp(pull) * change
-			if piece(pull) == 0 {
-				curvature += s.cost[i] * s.stiffness * change * change
+			if pull >= 1 {
+				slope -= s.cost[i] * change
+			} else if pull > 0 {
+				slope, curvature = slope-s.cost[i]*pull*change, curvature+s.cost[i]*s.stiffness*change*change
 			}
 		}
 		switch {

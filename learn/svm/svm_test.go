@@ -8,7 +8,9 @@ import (
 	"path/filepath"
 	"regexp"
 	"strconv"
+	"strings"
 	"testing"
+	"time"
 
 	"github.com/sleepfold/sleepfold/datasets"
 	"github.com/sleepfold/sleepfold/features/heart"
@@ -154,9 +156,8 @@ func realWakeSleep(t testing.TB, nights int) []learn.Labelled {
 	return recordings
 }
 
-// libsvmObjective returns the dual objective that libsvm reaches.
-func libsvmObjective(t testing.TB, c float64, recordings []learn.Labelled) float64 {
-	trainer := testenv.Peer(t, "svm-train", "libsvm-tools")
+// writeSamples writes the file that libsvm and liblinear read.
+func writeSamples(t testing.TB, recordings []learn.Labelled) string {
 	var text []byte
 	for _, data := range recordings {
 		for i, class := range data.Classes {
@@ -169,7 +170,12 @@ func libsvmObjective(t testing.TB, c float64, recordings []learn.Labelled) float
 			}
 		}
 	}
-	file := testenv.Write(t, filepath.Join(t.TempDir(), "data"), text)
+	return testenv.Write(t, filepath.Join(t.TempDir(), "data"), text)
+}
+
+// libsvmObjective returns the dual objective that libsvm reaches.
+func libsvmObjective(t testing.TB, c float64, recordings []learn.Labelled) float64 {
+	trainer, file := testenv.Peer(t, "svm-train", "libsvm-tools"), writeSamples(t, recordings)
 	output, err := exec.Command(trainer, "-t", "0", "-c", fmt.Sprint(c), "-m", "1000", file, file+".model").Output()
 	testenv.Must(t, err)
 	found := regexp.MustCompile(`obj = -([\d.]+)`).FindSubmatch(output)
@@ -199,15 +205,47 @@ func TestObjectiveEqualsLibsvms(t *testing.T) {
 	t.Run("cgmh", func(t *testing.T) { compare(t, 1, realWakeSleep(t, 8)...) })
 }
 
-// BenchmarkBesideLibsvm fits wake against sleep on all of CGMH training.
-func BenchmarkBesideLibsvm(b *testing.B) {
-	recordings := realWakeSleep(b, 90)
-	theirs := libsvmObjective(b, 1, recordings)
-	var p plane
-	for b.Loop() {
-		p = fit(b, 1, recordings...)
+// liblinear returns the time that it takes to a tolerance, and the objective of its plane.
+// It penalises the bias too, which makes little difference on so many samples.
+func liblinear(b *testing.B, file, tolerance string, recordings []learn.Labelled) (time.Duration, float64) {
+	trainer, fastest := testenv.Peer(b, "liblinear-train", "liblinear-tools"), time.Hour
+	for range 3 {
+		start := time.Now()
+		testenv.Must(b, exec.Command(trainer, "-q", "-s", "3", "-B", "1", "-e", tolerance, file, file+".model").Run())
+		fastest = min(fastest, time.Since(start))
 	}
-	ours := objective(p.Weights, p.Bias, 1, recordings...)
-	b.ReportMetric(ours, "objective")
-	b.ReportMetric(1e6*(ours-theirs)/theirs, "ppm-above-libsvm-dual")
+	header, numbers, _ := strings.Cut(string(testenv.Read(b, file+".model")), "\nw\n")
+	var w []float64
+	for _, field := range strings.Fields(numbers) {
+		v, err := strconv.ParseFloat(field, 64)
+		testenv.Must(b, err)
+		w = append(w, v)
+	}
+	if strings.Contains(header, "label -1") {
+		floats.Scale(-1, w)
+	}
+	return fastest, objective(w[:len(w)-1], w[len(w)-1], 1, recordings...)
+}
+
+// BenchmarkBesideLiblinear fits wake against sleep on all of CGMH training. Liblinear stops short of the optimum, so
+// the SVM is asked to prove that it comes as near. Liblinear's time to read its file and make one pass is taken off.
+func BenchmarkBesideLiblinear(b *testing.B) {
+	recordings := realWakeSleep(b, 90)
+	file, optimum := writeSamples(b, recordings), fit(b, 1, recordings...).Objective
+	reading, _ := liblinear(b, file, "1e9", recordings)
+	for _, tolerance := range []string{"0.1", "2"} { // its default, and a rough one
+		theirs, reached := liblinear(b, file, tolerance, recordings)
+		b.Run("e="+tolerance, func(b *testing.B) {
+			learner := &linear{C: 1, Tolerance: 1 - optimum/reached}
+			var m learn.Model
+			for b.Loop() {
+				var err error
+				m, err = learner.Fit(b.Context(), learn.Training{Classes: 2, Recordings: recordings})
+				testenv.Must(b, err)
+			}
+			testenv.ReportRace(b, b.Elapsed()/time.Duration(b.N), theirs-reading)
+			b.ReportMetric(1e6*(m.(*model).Planes[0].Objective/optimum-1), "ppm-above-optimum")
+			b.ReportMetric(1e6*(reached/optimum-1), "peer-ppm")
+		})
+	}
 }
