@@ -26,6 +26,7 @@ type Activities struct {
 	// Observe, if set, is told what becomes of each task.
 	Observe func(Event)
 
+	shelf      shelf
 	unmetSince sync.Map // for each lack, when no worker was first seen to make up for it
 }
 

@@ -28,7 +28,7 @@ type batch struct {
 }
 
 func (t *turn) runBatch(ctx context.Context, tasks experiments.Batch) (err error) {
-	b := &batch{turn: t, inputs: newInputs(t.Store), saving: new(errgroup.Group)}
+	b := &batch{turn: t, inputs: newInputs(t.Store, &t.shelf), saving: new(errgroup.Group)}
 	if b.build, err = store.PutJSON(ctx, t.Store, experiments.ThisBuild()); err != nil {
 		return err
 	}

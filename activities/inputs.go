@@ -17,6 +17,7 @@ import (
 // keeps the recordings for as long as their features and labels stay the same.
 type inputs struct {
 	store   *store.Store
+	shelf   *shelf
 	entries map[store.Key]store.Entry
 	splits  map[store.Digest]storedSplit
 
@@ -31,8 +32,8 @@ type storedSplit struct {
 	data []byte
 }
 
-func newInputs(s *store.Store) *inputs {
-	return &inputs{store: s, entries: map[store.Key]store.Entry{}, splits: map[store.Digest]storedSplit{}}
+func newInputs(s *store.Store, shelf *shelf) *inputs {
+	return &inputs{store: s, shelf: shelf, entries: map[store.Key]store.Entry{}, splits: map[store.Digest]storedSplit{}}
 }
 
 // missingInput is the error for the result of an earlier phase that is not there.
@@ -104,7 +105,16 @@ func (in *inputs) size(ctx context.Context, task experiments.FitTask) (size meth
 }
 
 func (in *inputs) material(ctx context.Context, member experiments.Member) (experiments.Material, error) {
-	return experiments.LoadMaterial(ctx, in.store, member, func(key store.Key) store.Outputs { return in.entries[key].Outputs })
+	outputsOf := func(key store.Key) store.Outputs { return in.entries[key].Outputs }
+	outputs := slices.Clone(outputsOf(member.Stages))
+	for _, key := range member.Features {
+		outputs = append(outputs, outputsOf(key)...)
+	}
+	m, err := in.shelf.fetch(outputs, func() (experiments.Material, error) {
+		return experiments.LoadMaterial(ctx, in.store, member, outputsOf)
+	})
+	m.Recording = member.Recording // two may have the same stages and features
+	return m, err
 }
 
 // turnTo forgets the recordings that were prepared in another way than a task's.

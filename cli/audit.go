@@ -12,7 +12,9 @@ import (
 
 	"github.com/sleepfold/sleepfold/audit"
 	"github.com/sleepfold/sleepfold/experiments"
+	"github.com/sleepfold/sleepfold/internal/config"
 	"github.com/sleepfold/sleepfold/internal/grid"
+	"github.com/sleepfold/sleepfold/internal/prose"
 	"github.com/sleepfold/sleepfold/report"
 	"github.com/sleepfold/sleepfold/store"
 	"github.com/sleepfold/sleepfold/worker"
@@ -48,14 +50,14 @@ func (a *app) auditCommand() *cobra.Command {
 			o.Seed = rand.Uint32()
 		}
 		if !(o.Tolerance >= 0 && o.Tolerance < 1) {
-			return flagError("tolerance", errors.New("it must be at least 0 and below 1"))
+			return config.FlagError("tolerance", errors.New("it must be at least 0 and below 1"))
 		}
 		found, err := a.findWholeRun(ctx, args)
 		if err = cmp.Or(checkCores(work), err); err != nil {
 			return err
 		}
 		if o.Archive = found.archive; o.Archive && o.Repair {
-			return flagError("repair", errors.New("an archive cannot be changed; unzip it into a folder, and name that with --store"))
+			return config.FlagError("repair", errors.New("an archive cannot be changed; unzip it into a folder, and name that with --store"))
 		}
 		o.Locate = func(record *experiments.Record) error {
 			found.distrustOrigins(record)
@@ -142,7 +144,7 @@ func (a *app) printAudit(ctx context.Context, outcome audit.Report, s *store.Sto
 		}
 	}
 	if n := len(outcome.Repaired); n > 0 {
-		fmt.Fprintf(&text, "\nRepaired %s:\n  %s\n", plural(n, "file"), strings.Join(outcome.Repaired[:min(n, maxFindings)], "\n  "))
+		fmt.Fprintf(&text, "\nRepaired %s:\n  %s\n", prose.Plural(n, "file"), strings.Join(outcome.Repaired[:min(n, maxFindings)], "\n  "))
 	}
 	if len(expected) > 0 {
 		text.WriteString("\n")

@@ -126,7 +126,7 @@ func (a *app) openStore(ctx context.Context) (*store.Store, error) {
 func (a *app) openCache() error {
 	size, err := humanize.ParseBytes(a.cacheSize)
 	if err != nil {
-		return flagError("cache-size", fmt.Errorf("%q is no size; write one such as 500MB or 20GB", a.cacheSize))
+		return config.FlagError("cache-size", fmt.Errorf("%q is no size; write one such as 500MB or 20GB", a.cacheSize))
 	}
 	if home, err := os.UserCacheDir(); err == nil {
 		a.cacheDir = cmp.Or(a.cacheDir, filepath.Join(home, "sleepfold"))
@@ -137,6 +137,3 @@ func (a *app) openCache() error {
 	a.reader = datasets.NewReader(a.cache)
 	return nil
 }
-
-// flagError is a mistake in the value of a flag.
-func flagError(flag string, err error) error { return config.Position{Source: "--" + flag}.Wrap(err) }

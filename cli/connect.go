@@ -12,6 +12,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/sleepfold/sleepfold/internal/config"
 	"github.com/sleepfold/sleepfold/worker"
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
@@ -61,18 +62,18 @@ func (a *app) apiKey(file string) (string, error) {
 		err = fmt.Errorf("%s is no key", file)
 	}
 	if err != nil {
-		return "", flagError("api-key-file", fmt.Errorf("%w; name a file with the key as its only line", err))
+		return "", config.FlagError("api-key-file", fmt.Errorf("%w; name a file with the key as its only line", err))
 	}
 	return key, nil
 }
 
 func loadKeyPair(certificate, key string) (tls.Certificate, error) {
 	if certificate == "" || key == "" {
-		return tls.Certificate{}, flagError("tls-cert", errors.New("it goes together with --tls-key; give both"))
+		return tls.Certificate{}, config.FlagError("tls-cert", errors.New("it goes together with --tls-key; give both"))
 	}
 	pair, err := tls.LoadX509KeyPair(certificate, key)
 	if err != nil {
-		return pair, flagError("tls-cert", fmt.Errorf("%s and %s: %w; name a certificate and its key, both in PEM", certificate, key, err))
+		return pair, config.FlagError("tls-cert", fmt.Errorf("%s and %s: %w; name a certificate and its key, both in PEM", certificate, key, err))
 	}
 	return pair, nil
 }
@@ -84,7 +85,7 @@ func loadAuthority(flag, file string) (*x509.CertPool, error) {
 		err = fmt.Errorf("%s holds no certificate", file)
 	}
 	if err != nil {
-		return nil, flagError(flag, fmt.Errorf("%w; name the authority's certificate, in PEM", err))
+		return nil, config.FlagError(flag, fmt.Errorf("%w; name the authority's certificate, in PEM", err))
 	}
 	return pool, nil
 }
@@ -92,7 +93,7 @@ func loadAuthority(flag, file string) (*x509.CertPool, error) {
 // dial connects to the server that --temporal names.
 func (a *app) dial(ctx context.Context) (_ *worker.Cluster, err error) {
 	if _, port, err := net.SplitHostPort(a.temporal); err != nil || strings.Trim(port, "0123456789") != "" {
-		return nil, flagError("temporal", fmt.Errorf("%q is no address; give the server's HOST:PORT, such as 127.0.0.1:7233", a.temporal))
+		return nil, config.FlagError("temporal", fmt.Errorf("%q is no address; give the server's HOST:PORT, such as 127.0.0.1:7233", a.temporal))
 	}
 	flags := a.connection
 	c := worker.Connection{Address: a.temporal, Namespace: flags.namespace}

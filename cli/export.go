@@ -13,6 +13,8 @@ import (
 
 	"github.com/sleepfold/sleepfold/experiments"
 	"github.com/sleepfold/sleepfold/internal/atomicfile"
+	"github.com/sleepfold/sleepfold/internal/config"
+	"github.com/sleepfold/sleepfold/internal/prose"
 	"github.com/sleepfold/sleepfold/report"
 	"github.com/spf13/cobra"
 )
@@ -60,12 +62,12 @@ func (a *app) exportCommand() *cobra.Command {
 		a.onInterrupt = "nothing was written"
 		if *table == "none" {
 			if flags.Changed("format") || *output != "" && !strings.EqualFold(filepath.Ext(*output), ".zip") {
-				return flagError("output", fmt.Errorf("an archive's name ends in .zip; for CSV or Parquet, add --table results, predictions or features"))
+				return config.FlagError("output", fmt.Errorf("an archive's name ends in .zip; for CSV or Parquet, add --table results, predictions or features"))
 			}
 			return a.exportArchive(ctx, args, *output)
 		}
 		if strings.EqualFold(filepath.Ext(*output), ".zip") {
-			return flagError("output", fmt.Errorf("a table's name ends in .csv or .parquet; for an archive, leave out --table"))
+			return config.FlagError("output", fmt.Errorf("a table's name ends in .csv or .parquet; for an archive, leave out --table"))
 		}
 		if !flags.Changed("format") && strings.EqualFold(filepath.Ext(*output), ".parquet") {
 			*format = report.Parquet
@@ -152,7 +154,7 @@ func (a *app) reportCommand() *cobra.Command {
 				return err
 			}
 		}
-		a.tell("Its %s are also in %s.", plural(len(page.Figures), "figure"), dir)
+		a.tell("Its %s are also in %s.", prose.Plural(len(page.Figures), "figure"), dir)
 		return a.print(path + "\n")
 	}
 	return command

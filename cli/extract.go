@@ -10,6 +10,7 @@ import (
 	"github.com/sleepfold/sleepfold/experiments/spec"
 	"github.com/sleepfold/sleepfold/features"
 	"github.com/sleepfold/sleepfold/internal/config"
+	"github.com/sleepfold/sleepfold/internal/prose"
 	"github.com/sleepfold/sleepfold/internal/suggest"
 	"github.com/sleepfold/sleepfold/method"
 	"github.com/sleepfold/sleepfold/report"
@@ -121,7 +122,7 @@ func (e extraction) features(ctx context.Context, name string) error {
 		return fmt.Errorf("%s of %s: %w", name, e.file.Path, err)
 	}
 	for _, loss := range experiments.CountLosses(table.Dropped) {
-		e.tell("Dropped %s: %s", plural(loss.Epochs, "epoch"), loss.Reason)
+		e.tell("Dropped %s: %s", prose.Plural(loss.Epochs, "epoch"), loss.Reason)
 	}
 	return report.WriteFeatures(e.stdout, table)
 }

@@ -2,6 +2,10 @@ package cli
 
 import (
 	"cmp"
+
+	"github.com/sleepfold/sleepfold/internal/config"
+	"github.com/sleepfold/sleepfold/internal/prose"
+
 	_ "embed"
 	"errors"
 	"fmt"
@@ -81,7 +85,7 @@ func (a *app) initCommand() *cobra.Command {
 		if *output == "-" {
 			err = a.print(text.String())
 		} else if err = atomicfile.Create(*output, []byte(text.String())); errors.Is(err, fs.ErrExist) {
-			err = flagError("output", fmt.Errorf("%s exists and is kept; name another file", *output))
+			err = config.FlagError("output", fmt.Errorf("%s exists and is kept; name another file", *output))
 		}
 		if err == nil {
 			a.advise(s)
@@ -123,7 +127,7 @@ func newStarter(p datasets.Proposal, output string) starter {
 }
 
 func (a *app) advise(s starter) {
-	a.tell("Found %s of %s.", plural(s.Recordings, "recording"), plural(s.Subjects, "subject"))
+	a.tell("Found %s of %s.", prose.Plural(s.Recordings, "recording"), prose.Plural(s.Subjects, "subject"))
 	if skipped := len(s.Listing.Recordings) - s.Recordings; skipped > 0 {
 		a.tell("warning: %d more lack their signals or their stages, and are skipped", skipped)
 	}

@@ -10,6 +10,8 @@ import (
 
 	"github.com/sleepfold/sleepfold/datasets"
 	"github.com/sleepfold/sleepfold/experiments/spec"
+	"github.com/sleepfold/sleepfold/internal/config"
+	"github.com/sleepfold/sleepfold/internal/prose"
 	"github.com/sleepfold/sleepfold/report"
 	"github.com/sleepfold/sleepfold/store"
 	"github.com/spf13/cobra"
@@ -30,7 +32,7 @@ func (a *app) inspectCommand() *cobra.Command {
 			return a.inspectSpec(command.Context(), args[0], *overrides, *format == "json")
 		}
 		if len(*overrides) > 0 {
-			return flagError("set", fmt.Errorf("it changes a spec, and %s is none; see --help for the flags that describe a file", args[0]))
+			return config.FlagError("set", fmt.Errorf("it changes a spec, and %s is none; see --help for the flags that describe a file", args[0]))
 		}
 		file.Path = args[0]
 		inspection, err := a.reader.Inspect(command.Context(), *file)
@@ -82,7 +84,7 @@ func (a *app) inspectSpec(ctx context.Context, file string, overrides []string, 
 		err = a.print(strings.Join(texts, "\n"))
 	}
 	if err == nil && faults > 0 {
-		err = fmt.Errorf("%s cannot be read; the errors above say why", plural(faults, "recording"))
+		err = fmt.Errorf("%s cannot be read; the errors above say why", prose.Plural(faults, "recording"))
 	}
 	return err
 }

@@ -11,6 +11,7 @@ import (
 	"github.com/sleepfold/sleepfold/experiments"
 	"github.com/sleepfold/sleepfold/internal/config"
 	"github.com/sleepfold/sleepfold/internal/grid"
+	"github.com/sleepfold/sleepfold/internal/prose"
 	"github.com/sleepfold/sleepfold/store"
 	"github.com/spf13/cobra"
 )
@@ -135,7 +136,7 @@ func (a *app) gcCommand() *cobra.Command {
 			return err
 		}
 		if !s.Exists() {
-			return flagError("store", fmt.Errorf("there is no store at %s; name one", s))
+			return config.FlagError("store", fmt.Errorf("there is no store at %s; name one", s))
 		}
 		text, forgot, deleted := "", "Forgot", "Deleted"
 		if *dryRun {
@@ -154,8 +155,8 @@ func (a *app) gcCommand() *cobra.Command {
 			return err
 		}
 		return a.print(text + fmt.Sprintf("%s %s: the results of %s, %s, and %s. That leaves %s.\n",
-			deleted, humanize.Bytes(uint64(c.Entries.Bytes+c.Objects.Bytes+c.Other.Bytes)), plural(c.Entries.Files, "task"),
-			plural(c.Objects.Files, "object"), plural(c.Other.Files, "other file"), humanize.Bytes(uint64(c.Kept.Bytes))))
+			deleted, humanize.Bytes(uint64(c.Entries.Bytes+c.Objects.Bytes+c.Other.Bytes)), prose.Plural(c.Entries.Files, "task"),
+			prose.Plural(c.Objects.Files, "object"), prose.Plural(c.Other.Files, "other file"), humanize.Bytes(uint64(c.Kept.Bytes))))
 	}
 	return command
 }

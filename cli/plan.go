@@ -12,6 +12,7 @@ import (
 	"github.com/sleepfold/sleepfold/experiments"
 	"github.com/sleepfold/sleepfold/experiments/spec"
 	"github.com/sleepfold/sleepfold/internal/grid"
+	"github.com/sleepfold/sleepfold/internal/prose"
 	"github.com/sleepfold/sleepfold/store"
 	"github.com/spf13/cobra"
 )
@@ -75,21 +76,14 @@ func (a *app) plan(ctx context.Context, file string, overrides []string, makePla
 }
 
 func describeRun(record *experiments.Record) string {
-	variants, fits := plural(len(record.Spec.Variants), "variant"), plural(record.CountFits(), "fit")
+	variants, fits := prose.Plural(len(record.Spec.Variants), "variant"), prose.Plural(record.CountFits(), "fit")
 	if record.Spec.Excluded > 0 {
 		variants += fmt.Sprintf(" (%d more excluded)", record.Spec.Excluded)
 	}
 	if record.Spec.Select != nil {
 		fits += fmt.Sprintf(" (%d of them inner)", record.CountFits()-len(record.Fits)-len(record.Finals))
 	}
-	return fmt.Sprintf("%s (run %s): %s, %s, %s", record.Spec.Name, record.ID, plural(len(record.Recordings), "recording"), variants, fits)
-}
-
-func plural(n int, noun string) string {
-	if n != 1 {
-		noun += "s"
-	}
-	return fmt.Sprintf("%d %s", n, noun)
+	return fmt.Sprintf("%s (run %s): %s, %s, %s", record.Spec.Name, record.ID, prose.Plural(len(record.Recordings), "recording"), variants, fits)
 }
 
 func describeDatasets(record *experiments.Record) string {

@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
-	"path"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -16,6 +15,7 @@ import (
 	"github.com/sleepfold/sleepfold/experiments/spec"
 	"github.com/sleepfold/sleepfold/features"
 	"github.com/sleepfold/sleepfold/internal/config"
+	"github.com/sleepfold/sleepfold/internal/prose"
 	"github.com/sleepfold/sleepfold/method"
 	"github.com/sleepfold/sleepfold/report"
 	"github.com/sleepfold/sleepfold/store"
@@ -65,7 +65,7 @@ func (a *app) predictCommand() *cobra.Command {
 				strings.ReplaceAll(p.Record.Spec.DescribeValues(p.Arms[0].Values), ", ", ","))
 		}
 		if len(p.stages) > 0 && (!p.FindsEvents() || len(p.stages) != len(args)-1) {
-			return flagError("stages", errors.New("it is for a model of events; give it once for each night, in their order, or leave it out"))
+			return config.FlagError("stages", errors.New("it is for a model of events; give it once for each night, in their order, or leave it out"))
 		}
 		if p.allowCommands {
 			ctx = method.WithPermit(ctx, method.Permit{Fetch: p.Store.Get, Log: a.stderr})
@@ -106,42 +106,12 @@ func (p *prediction) scoreAll(ctx context.Context, files []string, dir string) e
 
 func (p *prediction) write(night report.Night, base string) error {
 	if p.FindsEvents() {
-		p.tell("%s: %s among %s, in %s.events.csv", night.File, plural(len(night.Detections()), "event"), plural(len(night.Epochs), "candidate"), base)
+		p.tell("%s: %s among %s, in %s.events.csv", night.File, prose.Plural(len(night.Detections()), "event"), prose.Plural(len(night.Epochs), "candidate"), base)
 		return writeFile(base+".events.csv", night.WriteEvents)
 	}
 	base += ".hypnogram"
-	p.tell("%s: %s scored, in %s.{csv,edf,svg}", night.File, plural(len(night.Epochs), "epoch"), base)
+	p.tell("%s: %s scored, in %s.{csv,edf,svg}", night.File, prose.Plural(len(night.Epochs), "epoch"), base)
 	return cmp.Or(writeFile(base+".csv", night.WriteCSV), writeBytes(base+".edf", night.EDF()), writeBytes(base+".svg", night.SVG()))
-}
-
-// outputNames are the files' own without their endings. Those that clash get
-// their folders, or else their endings, or else their places in the list.
-func outputNames(files []string) []string {
-	const folders = 2
-	names := make([]string, len(files))
-	for attempt := range folders + 3 {
-		uses := map[string]int{}
-		for _, name := range names {
-			uses[strings.ToLower(name)]++
-		}
-		for i, file := range files {
-			if names[i] != "" && uses[strings.ToLower(names[i])] == 1 {
-				continue
-			}
-			parts := strings.Split(strings.TrimSuffix(filepath.ToSlash(file), ".gz"), "/")
-			last := &parts[len(parts)-1]
-			ending := path.Ext(*last)
-			switch *last = strings.TrimSuffix(*last, ending); {
-			case attempt <= folders:
-				names[i] = fileName(parts[max(len(parts)-1-attempt, 0):]...)
-			case attempt == folders+1:
-				names[i] = fileName(*last, strings.TrimPrefix(ending, "."))
-			default:
-				names[i] = fileName(*last, strings.TrimPrefix(ending, "."), fmt.Sprint(i+1))
-			}
-		}
-	}
-	return names
 }
 
 func (p *prediction) tellOnce(format string, args ...any) {
@@ -166,7 +136,7 @@ func (p *prediction) score(ctx context.Context, path, stages string) (report.Nig
 		return report.Night{}, err
 	}
 	if length := p.Record.Recordings[p.Record.Folds[fit.Fold].Train[0]].Source.Grid.Length; file.EpochLength != 0 && file.EpochLength != length {
-		return report.Night{}, flagError("epoch-length", fmt.Errorf("the model was trained on epochs of %g s and scores no others; leave the flag out", length))
+		return report.Night{}, config.FlagError("epoch-length", fmt.Errorf("the model was trained on epochs of %g s and scores no others; leave the flag out", length))
 	}
 	variant := p.Record.Spec.Variants[fit.Variant]
 	if !p.allowCommands && slices.ContainsFunc(variant.Choices(), func(c method.Choice) bool { return c.Command }) {

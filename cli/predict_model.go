@@ -21,7 +21,7 @@ func (p *prediction) chooseFit(known int) (experiments.Fit, error) {
 		seed = p.seed
 	}
 	if fits = slices.DeleteFunc(fits, func(fit experiments.Fit) bool { return fit.Seed != seed }); len(fits) == 0 {
-		return experiments.Fit{}, flagError("seed", fmt.Errorf("run %s has no seed %d; name one of its own", p.Record.ID, seed))
+		return experiments.Fit{}, config.FlagError("seed", fmt.Errorf("run %s has no seed %d; name one of its own", p.Record.ID, seed))
 	}
 	tested := slices.IndexFunc(fits, func(fit experiments.Fit) bool {
 		fold := p.Record.Folds[fit.Fold]
@@ -31,14 +31,14 @@ func (p *prediction) chooseFit(known int) (experiments.Fit, error) {
 	nearest := variant.Validation.Nearest
 	switch named := slices.IndexFunc(fits, func(fit experiments.Fit) bool { return p.Record.Folds[fit.Fold].Number == p.fold }); {
 	case nearest == nil && p.given("nearest-to"):
-		return experiments.Fit{}, flagError("nearest-to", fmt.Errorf("run %s has no validation.nearest; leave the flag out", p.Record.ID))
+		return experiments.Fit{}, config.FlagError("nearest-to", fmt.Errorf("run %s has no validation.nearest; leave the flag out", p.Record.ID))
 	case nearest != nil && (p.given("fold") || tested < 0 && !p.given("nearest-to")):
 		return experiments.Fit{}, config.Position{Source: "run " + p.Record.ID}.Errorf(
 			"its models are trained on the subjects nearest in %s, and not by fold; give this night's %[1]s with --nearest-to", nearest.Attribute)
 	case named >= 0:
 		return fits[named], nil
 	case p.given("fold"):
-		return experiments.Fit{}, flagError("fold", fmt.Errorf("run %s has the folds 1 to %d; name one of those", p.Record.ID, len(fits)))
+		return experiments.Fit{}, config.FlagError("fold", fmt.Errorf("run %s has the folds 1 to %d; name one of those", p.Record.ID, len(fits)))
 	case tested >= 0:
 		return fits[tested], nil
 	case arm.Final != nil && arm.Final.Seed == seed:

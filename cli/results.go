@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/sleepfold/sleepfold/experiments"
+	"github.com/sleepfold/sleepfold/internal/config"
 	"github.com/sleepfold/sleepfold/report"
 	"github.com/spf13/cobra"
 )
@@ -28,7 +29,7 @@ func (a *app) resultsCommand() *cobra.Command {
 		}
 		switch a.tellAll(view.Warnings()); {
 		case *picks && view.Record.Spec.Select == nil:
-			return flagError("picks", fmt.Errorf("run %s picked nothing; add select to its spec and run that", view.Record.ID))
+			return config.FlagError("picks", fmt.Errorf("run %s picked nothing; add select to its spec and run that", view.Record.ID))
 		case *picks:
 			return report.WritePicks(a.stdout, view.Record)
 		case *epochs:
@@ -69,7 +70,7 @@ func (a *app) tableCommand() *cobra.Command {
 		}
 		for _, seed := range o.Seeds {
 			if !slices.ContainsFunc(view.Record.Fits, func(fit experiments.Fit) bool { return fit.Seed == seed }) {
-				return flagError("seed", fmt.Errorf("run %s has no seed %d; add it to the spec and run that", view.Record.ID, seed))
+				return config.FlagError("seed", fmt.Errorf("run %s has no seed %d; add it to the spec and run that", view.Record.ID, seed))
 			}
 		}
 		tables, err := view.Tables(command.Context(), o)

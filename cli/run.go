@@ -11,11 +11,10 @@ import (
 
 	"github.com/sleepfold/sleepfold/experiments"
 	"github.com/sleepfold/sleepfold/internal/config"
-	"github.com/sleepfold/sleepfold/method"
+	"github.com/sleepfold/sleepfold/internal/prose"
 	"github.com/sleepfold/sleepfold/report"
 	"github.com/sleepfold/sleepfold/store"
 	"github.com/sleepfold/sleepfold/worker"
-	"github.com/sleepfold/sleepfold/worker/embedded"
 	"github.com/spf13/cobra"
 )
 
@@ -73,7 +72,7 @@ func (a *app) runFlags(command *cobra.Command) *running {
 
 func (r *running) checkFlags() error {
 	if r.timing.Silence < 2*time.Second {
-		return flagError("worker-timeout", errors.New("it must be at least 2s"))
+		return config.FlagError("worker-timeout", errors.New("it must be at least 2s"))
 	}
 	if r.timing.Patience <= 0 {
 		if r.timing.Patience = localPatience; r.temporal != "" {
@@ -174,117 +173,10 @@ func outcomeError(run experiments.Run) error {
 		return errors.New(run.Error)
 	case experiments.Incomplete:
 		return fmt.Errorf("run %s is incomplete, as %s failed; \"sleepfold status\" gives the causes, and running the spec again tries only those",
-			run.ID, plural(run.Failed, "task"))
+			run.ID, prose.Plural(run.Failed, "task"))
 	}
 	if run.Error == experiments.Superseded {
 		return fmt.Errorf("run %s was begun anew with other settings; \"sleepfold status --follow\" follows it", run.ID)
 	}
 	return fmt.Errorf("run %s was %s; running its spec again resumes it", run.ID, run.State)
-}
-
-func (r *running) onCluster(ctx context.Context, plan *experiments.Plan) (attempt *experiments.Attempt, run experiments.Run, err error) {
-	cluster, err := r.dial(ctx)
-	if err != nil {
-		return nil, run, err
-	}
-	defer cluster.Close()
-	manner := experiments.Manner{Shared: true, KeepGoing: r.keepGoing}
-	attempt, ended, err := plan.Resume(ctx, manner)
-	if err != nil {
-		return nil, run, err
-	}
-	for _, old := range ended {
-		r.tell("This run was under way with other settings, and begins anew from the results that it has.")
-		cluster.Discard(ctx, old)
-	}
-	if attempt != nil {
-		r.tell("This run is under way already.")
-		if r.given("worker-timeout") || r.given("patience") {
-			r.tell("warning: it keeps the --worker-timeout and --patience that it was begun with; cancel it first to change them")
-		}
-	} else if attempt, err = plan.Start(ctx, manner); err != nil {
-		return nil, run, err
-	}
-	if err := cluster.Submit(ctx, attempt, r.timing); err != nil {
-		return nil, run, err
-	}
-
-	watch := &worker.Watch{Store: r.store, Attempt: attempt, Cluster: cluster, Timing: &r.timing}
-	hint := fmt.Sprintf("\"sleepfold status %s\" shows how far it is, and \"sleepfold cancel %[1]s\" stops it", attempt.Run.ID)
-	if r.detach {
-		sight, _ := watch.Look(ctx) // the run goes on whether or not this works
-		for _, alert := range sight.Alerts {
-			r.tell("warning: %s", alert)
-		}
-		r.tell("The workers carry on from here. %s.", hint)
-		return attempt, attempt.Run, nil
-	}
-	r.onInterrupt = "the run goes on without this command; " + hint
-	run, err = r.follow(ctx, watch)
-	return attempt, run, err
-}
-
-func (r *running) onThisMachine(ctx context.Context, plan *experiments.Plan) (attempt *experiments.Attempt, run experiments.Run, err error) {
-	if plan.RunsCommands() && !r.work.AllowCommands {
-		return nil, run, config.Position{Source: plan.Record.Spec.File}.Wrap(method.ErrNoPermit)
-	}
-	if attempt, err = plan.Start(ctx, experiments.Manner{KeepGoing: r.keepGoing}); err != nil {
-		return nil, run, err
-	}
-	if r.detach {
-		run, err = attempt.Run, r.handOver(ctx, attempt)
-	} else {
-		run, err = r.workAlone(ctx, attempt)
-	}
-	abandon(ctx, attempt, err)
-	return attempt, run, err
-}
-
-// abandon logs why an attempt that no other process can take up has stopped
-// short. If that fails too, the run reads as unfinished.
-func abandon(ctx context.Context, attempt *experiments.Attempt, err error) {
-	if err == nil {
-		return
-	}
-	outcome := experiments.Run{State: experiments.Failed, Error: err.Error()}
-	if ctx.Err() != nil {
-		outcome = experiments.Run{State: experiments.Interrupted}
-	}
-	last, cancel := context.WithTimeout(context.WithoutCancel(ctx), 5*time.Second)
-	defer cancel()
-	_ = attempt.End(last, outcome)
-}
-
-// workAlone is a cluster in one process: a server, a worker and a client.
-func (r *running) workAlone(ctx context.Context, attempt *experiments.Attempt) (run experiments.Run, err error) {
-	server, err := embedded.Start(embedded.Options{})
-	if err != nil {
-		return run, err
-	}
-	defer func() {
-		if err := server.Close(); err != nil {
-			r.tell("warning: %v", err)
-		}
-	}()
-	cluster, err := worker.Dial(ctx, worker.Connection{Address: server.Address})
-	if err != nil {
-		return run, err
-	}
-	defer cluster.Close()
-
-	r.work.Store, r.work.Reader, r.work.Queue = r.store, r.reader, attempt.Queue
-	ctx, stop := context.WithCancelCause(ctx)
-	stopped := make(chan struct{})
-	go func() {
-		defer close(stopped)
-		stop(cluster.Serve(ctx, *r.work))
-	}()
-	defer func() {
-		stop(nil)
-		<-stopped
-	}()
-	if err := cluster.Submit(ctx, attempt, r.timing); err != nil {
-		return run, err
-	}
-	return r.follow(ctx, &worker.Watch{Store: r.store, Attempt: attempt, Cluster: cluster})
 }

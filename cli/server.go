@@ -5,6 +5,7 @@ import (
 	"net"
 	"net/netip"
 
+	"github.com/sleepfold/sleepfold/internal/config"
 	"github.com/sleepfold/sleepfold/worker/embedded"
 	"github.com/spf13/cobra"
 )
@@ -60,7 +61,7 @@ func (a *app) serverCommand() *cobra.Command {
 func resolveListen(text string) (netip.AddrPort, error) {
 	resolved, err := net.ResolveTCPAddr("tcp", text)
 	if err != nil || text == "" {
-		return netip.AddrPort{}, flagError("listen", fmt.Errorf("%q is no address; give HOST:PORT, such as 127.0.0.1:7233", text))
+		return netip.AddrPort{}, config.FlagError("listen", fmt.Errorf("%q is no address; give HOST:PORT, such as 127.0.0.1:7233", text))
 	}
 	host := resolved.AddrPort().Addr().Unmap()
 	if !host.IsValid() { // as in ":7233"
@@ -72,7 +73,7 @@ func resolveListen(text string) (netip.AddrPort, error) {
 // checkSecurity reads the files first, since Temporal would name none that is wrong.
 func checkSecurity(o embedded.Options) (err error) {
 	if err := o.Check(o.Listen); err != nil {
-		return flagError("listen", err)
+		return config.FlagError("listen", err)
 	}
 	if o.Certificate != "" {
 		_, err = loadKeyPair(o.Certificate, o.Key)

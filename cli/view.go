@@ -142,7 +142,7 @@ func (a *app) locate(ctx context.Context, record *experiments.Record, data []str
 	for _, value := range data {
 		dataset, root, named := strings.Cut(value, "=")
 		if named && !slices.Contains(names, dataset) && !strings.ContainsAny(dataset, `/\`) {
-			return flagError("data", suggest.Unknown("dataset", dataset, names))
+			return config.FlagError("data", suggest.Unknown("dataset", dataset, names))
 		} else if !slices.Contains(names, dataset) || !named {
 			root, named = value, false
 		}
@@ -163,7 +163,7 @@ func (a *app) locate(ctx context.Context, record *experiments.Record, data []str
 			}
 		}
 		if !used {
-			return flagError("data", fmt.Errorf("no further file of the run is in %s or up to three levels below it; name the folder that has the recordings", root))
+			return config.FlagError("data", fmt.Errorf("no further file of the run is in %s or up to three levels below it; name the folder that has the recordings", root))
 		}
 	}
 	eachOrigin(record, func(dataset string, origin *datasets.Origin, _ []datasets.File) {

@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/sleepfold/sleepfold/internal/blob"
+	"github.com/sleepfold/sleepfold/internal/config"
 	"github.com/sleepfold/sleepfold/internal/suggest"
 	"github.com/sleepfold/sleepfold/worker"
 	"github.com/spf13/cobra"
@@ -32,7 +33,7 @@ func (a *app) allowCommandsFlag(flags *pflag.FlagSet, allowed *bool) {
 
 func checkCores(o *worker.Options) error {
 	if o.Cores < 0 {
-		return flagError("cores", errors.New("it must be at least 1"))
+		return config.FlagError("cores", errors.New("it must be at least 1"))
 	}
 	return nil
 }
@@ -48,7 +49,7 @@ func (a *app) logFlag(flags *pflag.FlagSet) func() (*slog.Logger, error) {
 		case "text":
 			return slog.New(slog.NewTextHandler(a.stderr, nil)), nil
 		}
-		return nil, flagError("log-format", suggest.Unknown("format", format, []string{"json", "text"}))
+		return nil, config.FlagError("log-format", suggest.Unknown("format", format, []string{"json", "text"}))
 	}
 }
 
@@ -123,7 +124,7 @@ func (a *app) work(ctx context.Context, o worker.Options) error {
 func serveMetrics(address string, o *worker.Options) (stop func(), err error) {
 	listener, err := net.Listen("tcp", address)
 	if err != nil {
-		return nil, flagError("metrics", fmt.Errorf("%w; give a free HOST:PORT, such as 127.0.0.1:9464", err))
+		return nil, config.FlagError("metrics", fmt.Errorf("%w; give a free HOST:PORT, such as 127.0.0.1:9464", err))
 	}
 	routes := http.NewServeMux()
 	routes.Handle("GET /metrics", o.Metrics)

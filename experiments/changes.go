@@ -11,6 +11,7 @@ import (
 	"sync"
 
 	"github.com/sleepfold/sleepfold/experiments/spec"
+	"github.com/sleepfold/sleepfold/internal/prose"
 	"github.com/sleepfold/sleepfold/method"
 )
 
@@ -177,12 +178,7 @@ func (v *valueSet) without(other *valueSet) []string {
 	return slices.DeleteFunc(slices.Clone(v.ordered), func(value string) bool { return other != nil && other.has[value] })
 }
 
-func abridge(values []string) string {
-	if len(values) > maxShown {
-		return fmt.Sprintf("%s and %d more", strings.Join(values[:maxShown], ", "), len(values)-maxShown)
-	}
-	return strings.Join(values, ", ")
-}
+func abridge(values []string) string { return prose.Abridge(values, ", ", maxShown) }
 
 func (s *settings) addTreatment(t *spec.Treatment) {
 	if t.KeepMissing {

@@ -141,7 +141,7 @@ func (p *planner) addEmbedding(id splitID, variant spec.Variant) (store.Key, err
 	if task.Memory, err = embedder.Weigh(epochs, len(variant.Features)); err != nil {
 		return store.Key{}, variant.Validation.Mistake(fmt.Errorf("in the %s: %w", fold.name(p.Record.Recordings), err))
 	}
-	id.embedded = true
+	id.embedded, task.Memory = true, max(task.Memory, 1<<20) // less would not be read back
 	if task.Split, err = p.addSplit(id, variant, Fold{Train: recordings}); err != nil {
 		return store.Key{}, err
 	}

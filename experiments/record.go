@@ -154,7 +154,7 @@ func (r *Record) Predictions(ctx context.Context, s *store.Store, fit Fit) ([]Pr
 	if err != nil {
 		return nil, mendable(err)
 	}
-	predicted, err := DecodePredictions(r.Spec.Variants[fit.Variant].Labels.Classes.Names(), data)
+	predicted, err := decodePredictions(r.Spec.Variants[fit.Variant].Labels.Classes.Names(), data)
 	return inTestOrder(r, fit, predicted, func(p Predicted) store.Digest { return p.Recording }), err
 }
 

@@ -31,8 +31,8 @@ func columnsOf(table *features.Table) []frame.Column {
 	return columns
 }
 
-// DecodeFeatures reverses [EncodeFeatures].
-func DecodeFeatures(data []byte) (*features.Table, error) {
+// decodeFeatures reverses [EncodeFeatures].
+func decodeFeatures(data []byte) (*features.Table, error) {
 	columns, err := frame.Decode(data)
 	if err != nil {
 		return nil, err
@@ -119,8 +119,8 @@ func EncodePredictions(classes []string, recordings []Predicted) ([]byte, error)
 	return frame.Encode(slices.Concat([]frame.Column{id, epoch, truth, predicted}, scores, spans), store.Format)
 }
 
-// DecodePredictions reverses [EncodePredictions], but for recordings with no epoch.
-func DecodePredictions(classes []string, data []byte) ([]Predicted, error) {
+// decodePredictions reverses [EncodePredictions], but for recordings with no epoch.
+func decodePredictions(classes []string, data []byte) ([]Predicted, error) {
 	columns, err := frame.Decode(data)
 	if err != nil {
 		return nil, err

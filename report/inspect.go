@@ -12,6 +12,7 @@ import (
 	"github.com/sleepfold/sleepfold/datasets"
 	"github.com/sleepfold/sleepfold/experiments/spec"
 	"github.com/sleepfold/sleepfold/internal/grid"
+	"github.com/sleepfold/sleepfold/internal/prose"
 )
 
 var stageOrder = []datasets.Stage{
@@ -77,7 +78,7 @@ func eventCounts(counts map[string]int) string {
 	for _, label := range slices.Sorted(maps.Keys(counts)) {
 		items = append(items, fmt.Sprintf("%d %s", counts[label], cmp.Or(label, "without a label")))
 	}
-	return cmp.Or(abridge(items, 20), "none")
+	return cmp.Or(prose.Abridge(items, "; ", 20), "none")
 }
 
 func listed(prefix string, lines []string) string {

@@ -8,6 +8,7 @@ import (
 
 	"github.com/sleepfold/sleepfold/experiments"
 	"github.com/sleepfold/sleepfold/experiments/spec"
+	"github.com/sleepfold/sleepfold/internal/prose"
 )
 
 // design says what the table's models were trained on.
@@ -155,12 +156,12 @@ func (t table) gaps(record *experiments.Record) string {
 	for i, fit := range t.missing {
 		names[i] = fmt.Sprintf("seed %d, fold %d", fit.Seed, record.Folds[fit.Fold].Number)
 	}
-	return fmt.Sprintf("MISSING from this table: %d of %d fits (%s).", len(t.missing), len(t.missing)+len(t.fits), abridge(names, 5))
+	return fmt.Sprintf("MISSING from this table: %d of %d fits (%s).", len(t.missing), len(t.missing)+len(t.fits), prose.Abridge(names, "; ", 5))
 }
 
-// IncompleteNote returns the warning that must go with any figure of a run in
+// incompleteNote returns the warning that must go with any figure of a run in
 // which tasks failed, or nothing.
-func IncompleteNote(record *experiments.Record) string {
+func incompleteNote(record *experiments.Record) string {
 	failures := record.Failures()
 	if len(failures) == 0 {
 		return ""

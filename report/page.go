@@ -3,6 +3,9 @@ package report
 import (
 	"bytes"
 	"context"
+
+	"github.com/sleepfold/sleepfold/internal/prose"
+
 	_ "embed"
 	"fmt"
 	"html/template"
@@ -161,8 +164,8 @@ func (b *pageBuilder) summary(ctx context.Context) error {
 	for _, recording := range b.Record.Recordings {
 		subjects[recording.Person()] = true
 	}
-	b.say("%s of %s; %s; %s.", plural(len(b.Record.Recordings), "recording"), plural(len(subjects), "subject"),
-		plural(len(b.Record.Spec.Variants), "variant"), plural(b.Record.CountFits(), "fit"))
+	b.say("%s of %s; %s; %s.", prose.Plural(len(b.Record.Recordings), "recording"), prose.Plural(len(subjects), "subject"),
+		prose.Plural(len(b.Record.Spec.Variants), "variant"), prose.Plural(b.Record.CountFits(), "fit"))
 	if b.FindsEvents() {
 		b.say("The samples are candidates for events. Where a caption speaks of the epochs of a class, it means those.")
 	}
@@ -184,11 +187,4 @@ func (b *pageBuilder) summary(ctx context.Context) error {
 		b.tabulated(sheet)
 	}
 	return err
-}
-
-func plural(n int, noun string) string {
-	if n != 1 {
-		noun += "s"
-	}
-	return fmt.Sprintf("%d %s", n, noun)
 }

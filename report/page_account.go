@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/sleepfold/sleepfold/experiments"
+	"github.com/sleepfold/sleepfold/internal/prose"
 )
 
 func (b *pageBuilder) dropped(context.Context) error {
@@ -62,7 +63,7 @@ func (b *pageBuilder) provenance(context.Context) error {
 		tasks[task.Build]++
 	}
 	for i, build := range r.Builds {
-		code.Rows = append(code.Rows, []string{"Sleepfold, for " + plural(tasks[i], "task"), build.String()})
+		code.Rows = append(code.Rows, []string{"Sleepfold, for " + prose.Plural(tasks[i], "task"), build.String()})
 	}
 	seen := map[[2]string]bool{}
 	add := func(part, version string) {

@@ -12,6 +12,7 @@ import (
 	"github.com/sleepfold/sleepfold/experiments"
 	"github.com/sleepfold/sleepfold/experiments/spec"
 	"github.com/sleepfold/sleepfold/features"
+	"github.com/sleepfold/sleepfold/internal/prose"
 	"github.com/sleepfold/sleepfold/learn"
 	"github.com/sleepfold/sleepfold/method"
 	"github.com/sleepfold/sleepfold/store"
@@ -128,7 +129,7 @@ func (b *pageBuilder) describeDatasets(v spec.Variant) (descriptions []string) {
 			kind = "simulated; "
 		}
 		if v.Validation.Uses(dataset.Name) {
-			descriptions = append(descriptions, fmt.Sprintf("%s (%s%s of %s)", dataset.Name, kind, plural(len(recordings), "recording"), plural(len(subjects), "subject")))
+			descriptions = append(descriptions, fmt.Sprintf("%s (%s%s of %s)", dataset.Name, kind, prose.Plural(len(recordings), "recording"), prose.Plural(len(subjects), "subject")))
 		}
 	}
 	return descriptions

@@ -11,6 +11,7 @@ import (
 
 	"github.com/sleepfold/sleepfold/experiments"
 	"github.com/sleepfold/sleepfold/experiments/spec"
+	"github.com/sleepfold/sleepfold/internal/prose"
 )
 
 // WritePicks writes CSV with the inner score of each variant that select could
@@ -71,12 +72,5 @@ func (t table) picked(record *experiments.Record) string {
 		}
 		picks = append(picks, fmt.Sprintf("%s ×%d", strings.Join(values, " "), counts[variant]))
 	}
-	return abridge(picks, 5)
-}
-
-func abridge(items []string, most int) string {
-	if len(items) > most {
-		return fmt.Sprintf("%s; and %d more", strings.Join(items[:most], "; "), len(items)-most)
-	}
-	return strings.Join(items, "; ")
+	return prose.Abridge(picks, "; ", 5)
 }

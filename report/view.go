@@ -76,7 +76,7 @@ func (v View) FindsEvents() bool {
 
 // Warnings returns what must go with any figure of the view, in whatever form.
 func (v View) Warnings() []string {
-	return slices.DeleteFunc([]string{SimulatedNote(v.Record.Spec.Variants), IncompleteNote(v.Record)}, func(note string) bool { return note == "" })
+	return slices.DeleteFunc([]string{SimulatedNote(v.Record.Spec.Variants), incompleteNote(v.Record)}, func(note string) bool { return note == "" })
 }
 
 func datasetNames(record *experiments.Record, recordings []int) []string {

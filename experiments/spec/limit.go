@@ -10,8 +10,8 @@ import (
 	"github.com/sleepfold/sleepfold/internal/config"
 )
 
-// DefaultMaxFits is the limit of a spec without the key max_fits.
-const DefaultMaxFits = 250_000
+// defaultMaxFits is the limit of a spec without the key max_fits.
+const defaultMaxFits = 250_000
 
 // Limit bounds the fits of a run, so that a slip in a sweep is refused before
 // it fills the memory. The zero value is the default.
@@ -19,7 +19,7 @@ type Limit struct {
 	fits int
 }
 
-func (l Limit) max() int { return cmp.Or(l.fits, DefaultMaxFits) }
+func (l Limit) max() int { return cmp.Or(l.fits, defaultMaxFits) }
 
 // Check returns an error if a count of fits is over the limit. The account
 // says how the count comes about.

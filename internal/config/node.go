@@ -167,3 +167,6 @@ func (n *Node) String() string {
 		return "null"
 	}
 }
+
+// FlagError is a mistake in the value of a flag.
+func FlagError(flag string, err error) error { return Position{Source: "--" + flag}.Wrap(err) }

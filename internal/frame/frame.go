@@ -10,6 +10,7 @@ import (
 	"strconv"
 
 	"github.com/parquet-go/parquet-go"
+	"github.com/parquet-go/parquet-go/encoding"
 )
 
 // Column is one column: of floats, of whole numbers, or of texts, which are
@@ -169,6 +170,9 @@ func (c *Column) read(pages parquet.Pages, buffer []parquet.Value) error {
 			return nil
 		} else if err != nil {
 			return err
+		}
+		if data := page.Data(); c.Kind == Float && data.Kind() == encoding.Double && page.Dictionary() == nil && page.NumNulls() == 0 {
+			c.Floats, err = append(c.Floats, data.Double()...), io.EOF // all at once
 		}
 		for values := page.Values(); err == nil; {
 			var n int

@@ -21,8 +21,8 @@ import (
 	"github.com/sleepfold/sleepfold/internal/text"
 )
 
-// RequestFile tells a program what is wanted of it.
-const RequestFile = "request.json"
+// requestFile tells a program what is wanted of it.
+const requestFile = "request.json"
 
 // Write writes a file in the session's folder. The writer keeps its first
 // error, so fill need not check each write.
@@ -57,7 +57,7 @@ func WriteRequest[T any](s *Session, request T) error {
 	if err != nil {
 		return err
 	}
-	return s.WriteFile(RequestFile, append(data, '\n'))
+	return s.WriteFile(requestFile, append(data, '\n'))
 }
 
 // AppendNumber appends the fewest digits that read back as v.

@@ -39,7 +39,7 @@ var scriptEndings = []string{".py", ".r", ".m", ".jl", ".sh", ".pl"}
 func (s *Settings) ScriptsOf(isFile func(string) bool, reserved []string, commands ...[]string) ([]string, error) {
 	isReserved := func(name string) bool {
 		top, _, _ := strings.Cut(filepath.ToSlash(filepath.Clean(name)), "/")
-		return top == RequestFile || slices.Contains(reserved, top)
+		return top == requestFile || slices.Contains(reserved, top)
 	}
 	if i := slices.IndexFunc(s.Files, isReserved); i >= 0 {
 		return nil, fmt.Errorf("%s has a name that the command's own input or output has; rename it", s.Files[i])

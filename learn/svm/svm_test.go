@@ -233,7 +233,7 @@ func BenchmarkBesideLiblinear(b *testing.B) {
 	recordings := realWakeSleep(b, 90)
 	file, optimum := writeSamples(b, recordings), fit(b, 1, recordings...).Objective
 	reading, _ := liblinear(b, file, "1e9", recordings)
-	for _, tolerance := range []string{"0.1", "2"} { // its default, and a rough one
+	for _, tolerance := range []string{"0.1", "5"} { // its default, and a rough one
 		theirs, reached := liblinear(b, file, tolerance, recordings)
 		b.Run("e="+tolerance, func(b *testing.B) {
 			learner := &linear{C: 1, Tolerance: 1 - optimum/reached}
