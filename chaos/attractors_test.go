@@ -28,8 +28,8 @@ func lorenz(n, every int) (points [][]float64) {
 	return points
 }
 
-func lagMap(x []float64, dim, lag int) [][]float64 {
-	points, _ := LagMap(x, dim, lag, len(x))
+func lagMap(x []float64, dim int) [][]float64 {
+	points, _ := LagMap(x, dim, 1, len(x))
 	return points
 }
 
@@ -45,12 +45,12 @@ func TestKnownValues(t *testing.T) {
 		name                 string
 		got, want, tolerance float64
 	}{
-		{"correlation dimension of Hénon's attractor", CorrelationDimension(lagMap(henon(5000), 2, 1), 0, 0.0005, 0.05), 1.21, 0.04},
+		{"correlation dimension of Hénon's attractor", CorrelationDimension(lagMap(henon(5000), 2), 0, 0.0005, 0.05), 1.21, 0.04},
 		{"correlation dimension of Lorenz's", CorrelationDimension(lorenz(6000, 250), 4, 0.0002, 0.01), 2.05, 0.06},
 		{"box dimension of the gasket", BoxDimension(gasket, []int{16, 32, 64, 128, 256}), math.Log2(3), 0.03},
 		{"box dimension of a square", BoxDimension(square, []int{2, 5, 11, 30}), 2, 1e-9},
-		{"exponent of the logistic map", Lyapunov(lagMap(logistic[:3000], 1, 1), 0, 5), math.Ln2, 0.02},
-		{"exponent of Hénon's map", Lyapunov(lagMap(henon(4000), 2, 1), 0, 8), 0.42, 0.03},
+		{"exponent of the logistic map", Lyapunov(lagMap(logistic[:3000], 1), 0, 5), math.Ln2, 0.02},
+		{"exponent of Hénon's map", Lyapunov(lagMap(henon(4000), 2), 0, 8), 0.42, 0.03},
 	} {
 		if t.Logf("%s: %.3f", c.name, c.got); !(math.Abs(c.got-c.want) <= c.tolerance) {
 			t.Errorf("want %.3f", c.want)
@@ -59,14 +59,14 @@ func TestKnownValues(t *testing.T) {
 }
 
 func TestFalseStrandsVanishAtTheEmbeddingDimension(t *testing.T) {
-	if shares := FalseStrands(lagMap(henon(2000), 5, 1), 0, 0.2); EmbeddingDimension(shares, 0.01) != 2 {
+	if shares := FalseStrands(lagMap(henon(2000), 5), 0, 0.2); EmbeddingDimension(shares, 0.01) != 2 {
 		t.Error("Hénon's map:", shares)
 	}
 	random, noise := rand.New(rand.NewPCG(1, 1)), make([]float64, 2000)
 	for i := range noise {
 		noise[i] = random.NormFloat64()
 	}
-	for _, share := range FalseStrands(lagMap(noise, 4, 1), 4, 1) {
+	for _, share := range FalseStrands(lagMap(noise, 4), 4, 1) {
 		if want := math.Erfc(0.5); math.Abs(share-want) > 0.05 { // that two normal values differ by over 1
 			t.Errorf("noise: %v, want %v", share, want)
 		}

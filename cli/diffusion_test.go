@@ -130,8 +130,9 @@ func serveSleepEDF(t testing.TB, patterns ...string) []string {
 			for _, path := range paths {
 				name, header := filepath.Base(path), testenv.Read(t, path)
 				testenv.Write(t, filepath.Join(dir, folder, name), header)
-				stages, err := reader.LoadStages(t.Context(), datasets.Single{Path: path, Preset: preset})
+				staging, err := reader.LoadStages(t.Context(), datasets.Single{Path: path, Preset: preset}, datasets.Night{})
 				testenv.Must(t, err)
+				stages := staging.Hypnogram
 				for stages[len(stages)-1] == datasets.Unscored {
 					stages = stages[:len(stages)-1]
 				}

@@ -70,11 +70,23 @@ func TestKComplexExampleFromMarksToPredictions(t *testing.T) {
 	}
 	counts, _ := succeed(t, dir, "predict", "run.zip", "excerpt5.txt", "--stages", "Hypnogram_excerpt5.txt")
 	testenv.WantText(t, counts, "file,searched_time,candidates,events,density\nexcerpt5.txt,10,100,")
-	counts, log := succeed(t, dir, "predict", "run.zip", "excerpt5.txt")
+	testenv.Write(t, filepath.Join(dir, "late.csv"), "onset,duration,stage\n17,60,other\n77,300,n2\n")
+	counts, log := succeed(t, dir, "predict", "run.zip", "excerpt5.txt", "--stages", "late.csv")
+	testenv.WantText(t, counts+log, "excerpt5.txt,5,50,", "start 17 s off")
+	inspected, _ := succeed(t, dir, "inspect", "Visual_scoring1_excerpt5.txt")
+	testenv.WantText(t, inspected, "Events: ", " Kcomplexes")
+	counts, log = succeed(t, dir, "predict", "run.zip", "excerpt5.txt")
 	testenv.WantText(t, counts+log, "excerpt5.txt,12,120,", "--stages")
 
-	_, log = succeed(t, dir, command("run", "labels.within=[N2, N3]", "model.trees=10", "sweep={model.keep: [3, 9]}", "select={metric: event_f1, folds: 2}")...)
-	testenv.WantText(t, log, "stages 0, features 0")
+	testenv.Write(t, filepath.Join(dir, "dreams", "Visual_scoring1_excerpt3.txt"), "start,event,duration\n70,KC,800\n80,KC,900\n90,KC,700\n")
+	_, log = succeed(t, dir, command("plan")...)
+	testenv.WantText(t, log, `no mark is called ["k-complex"] in 3,`, "last over 120 s")
+	writeDreamsExcerpt(t, filepath.Join(dir, "dreams"), 3)
+
+	_, log = succeed(t, dir, command("run", "labels.within=[N2, N3]", "model.trees=10", "sweep={labels.overlap: [0.2, 0.3], model.keep: [3, 9]}", "select={metric: event_f1, folds: 2}")...)
+	if testenv.WantText(t, log, "stages 0, features 0"); strings.Contains(log, "only one variant") {
+		t.Error(log)
+	}
 	for setting, phrase := range map[string]string{
 		"labels=five-stage":                 "k-complex finds events, and the labels are of stages",
 		"features=[k-complex, eeg-fractal]": "one step that finds them",

@@ -121,6 +121,9 @@ func (e extraction) features(ctx context.Context, name string) error {
 	if err != nil {
 		return fmt.Errorf("%s of %s: %w", name, e.file.Path, err)
 	}
+	if recording.Epochs == 0 {
+		e.tell("warning: %s is shorter than one epoch of %g s; --epoch-length sets another", e.file.Path, recording.EpochLength)
+	}
 	for _, loss := range experiments.CountLosses(table.Dropped) {
 		e.tell("Dropped %s: %s", prose.Plural(loss.Epochs, "epoch"), loss.Reason)
 	}

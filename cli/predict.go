@@ -6,19 +6,18 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"math"
 	"path/filepath"
 	"slices"
 	"strings"
 
 	"github.com/sleepfold/sleepfold/datasets"
 	"github.com/sleepfold/sleepfold/experiments"
-	"github.com/sleepfold/sleepfold/experiments/spec"
 	"github.com/sleepfold/sleepfold/features"
 	"github.com/sleepfold/sleepfold/internal/config"
 	"github.com/sleepfold/sleepfold/internal/prose"
 	"github.com/sleepfold/sleepfold/method"
 	"github.com/sleepfold/sleepfold/report"
-	"github.com/sleepfold/sleepfold/store"
 	"github.com/spf13/cobra"
 )
 
@@ -63,6 +62,9 @@ func (a *app) predictCommand() *cobra.Command {
 		if len(p.Arms) > 1 {
 			return config.Position{Source: args[0]}.Errorf("this names %d variants; name one, as in %s:%s", len(p.Arms), p.Record.ID,
 				strings.ReplaceAll(p.Record.Spec.DescribeValues(p.Arms[0].Values), ", ", ","))
+		}
+		if math.IsNaN(p.nearestTo) || math.IsInf(p.nearestTo, 0) {
+			return config.FlagError("nearest-to", errors.New("it must be a number, such as an age"))
 		}
 		if len(p.stages) > 0 && (!p.FindsEvents() || len(p.stages) != len(args)-1) {
 			return config.FlagError("stages", errors.New("it is for a model of events; give it once for each night, in their order, or leave it out"))
@@ -149,7 +151,7 @@ func (p *prediction) score(ctx context.Context, path, stages string) (report.Nig
 	var material experiments.Material
 	file = p.Record.ReadingOf(fit, known, file, p.given("offset"))
 	if stages != "" {
-		material.Stages, err = p.readStages(ctx, file, stages)
+		material.Stages, err = p.readStages(ctx, &file, stages, variant)
 	} else {
 		material.Stages, err = p.stagesOf(ctx, path, known, variant)
 	}
@@ -176,33 +178,6 @@ func (p *prediction) score(ctx context.Context, path, stages string) (report.Nig
 }
 
 var errNoFeatures = errors.New("no epoch has features; check the channel with \"sleepfold inspect\", and the features with \"sleepfold extract\"")
-
-// stagesOf returns the expert's stages of one of the run's own nights, and says where they matter.
-func (p *prediction) stagesOf(ctx context.Context, path string, known int, v spec.Variant) (experiments.Stages, error) {
-	omitted := v.Labels.Classes.Omitted()
-	if known < 0 {
-		if len(omitted) > 0 && p.FindsEvents() {
-			p.tellOnce("warning: all epochs are searched, and the model knows only %v; name the night's hypnogram with --stages", v.Labels.Classes[0].Stages)
-		} else if len(omitted) > 0 {
-			p.tellOnce("warning: the model has no class for %v, and will give such epochs one of its own; it was trained and tested without them", omitted)
-		}
-		return experiments.Stages{}, nil
-	}
-	if len(omitted) > 0 {
-		p.tell("%s is %s, so as in the run, its epochs that the expert scored %v are removed first.", path, p.Record.Recordings[known], omitted)
-	}
-	if v.Treatment.TrimWake != nil {
-		p.tell("%s is %s, so as in the run, it is trimmed around the expert's sleep.", path, p.Record.Recordings[known])
-	}
-	return p.Record.Inputs(p.Store).Stages(ctx, known)
-}
-
-// readStages reads a hypnogram onto the epochs of a night.
-func (p *prediction) readStages(ctx context.Context, night datasets.Single, path string) (experiments.Stages, error) {
-	night.Path = path
-	hypnogram, err := p.reader.LoadStages(ctx, night)
-	return experiments.Stages{Format: store.Format, EpochLength: night.EpochLength, Stages: hypnogram}, err
-}
 
 // explainReading says what a table of numbers was taken for, which the user may never have said.
 func explainReading(file datasets.Single, err error) error {

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"maps"
 	"path"
 	"slices"
 	"strings"
@@ -106,10 +107,19 @@ func (v *surveyor) addEvents(part Part) error {
 		marking.Start = v.start
 	}
 	v.Source.Marking, v.Events = &marking, map[string]int{}
-	late := 0
+	const long = 120 // seconds, which not even an apnoea usually lasts
+	late, lasting := 0, map[string]int{}
 	for _, event := range events {
 		if v.Events[event.Label]++; v.Duration > 0 && event.Onset > v.Duration {
 			late++
+		}
+		if event.Duration > long {
+			lasting[event.Label]++
+		}
+	}
+	for _, label := range slices.Sorted(maps.Keys(lasting)) {
+		if lasting[label] > 2 && 2*lasting[label] > v.Events[label] {
+			o.warn(fmt.Sprintf("most of its marks %q last over %d s; check that durations are in seconds, and are not ends", label, long))
 		}
 	}
 	if late > 0 {

@@ -53,7 +53,8 @@ func TestEventsInEveryFormLieOnTheEpochs(t *testing.T) {
 		}
 	}
 	for content, phrase := range map[string]string{
-		"onset,duration\n1,2\nx,2\n": "line 3, column 1", "onset,duration\n1,-2\n": "line 2: an onset of 1 s with a duration of -2 s", "a,b\n1,2\n": "as onset,duration,event would",
+		"onset,duration\n1,2\nx,2\n": "line 3, column 1", "onset,duration\n1,-2\n": "line 2: an onset of 1 s with a duration of -2 s", "onset,duration,what\n1,2,spindle\n": `if "what" holds the labels`,
+		"a,b\n1,2\n": "as onset,duration,event would",
 	} {
 		_, err := readEvents(t, "-bad.csv", []byte(content))
 		testenv.WantError(t, err, "1-bad.csv", phrase)

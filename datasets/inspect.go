@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"maps"
 	"math"
 	"slices"
 	"strings"
@@ -65,6 +66,14 @@ func (r *Reader) Inspect(ctx context.Context, file Single) (Inspection, error) {
 		var beats beatSeries
 		beats, err = s.addBeats(Input{Part: s.part, Intervals: s.kind == "intervals"})
 		in.Beats = len(beats.times)
+	}
+	if (errors.Is(err, errNoStages) || err != nil && s.kind == "signals") && file.Kind == "" && s.part.Format == formatTable {
+		// Marks with names for labels may look like signals or stages until they are read.
+		file.Kind = "events"
+		unnamed := func(label string) bool { return label == "" || isNumber(label) }
+		if marks, err := r.Inspect(ctx, file); err == nil && len(marks.Events) > 0 && !slices.ContainsFunc(slices.Collect(maps.Keys(marks.Events)), unnamed) {
+			return marks, nil
+		}
 	}
 	if s.part.Format == formatAnnotations {
 		err = s.countAnnotations(&in, err)

@@ -1,6 +1,7 @@
 package datasets
 
 import (
+	"cmp"
 	"context"
 	"slices"
 	"strings"
@@ -64,18 +65,31 @@ func (r *Reader) Load(ctx context.Context, file Single, needs []Need, choices []
 	return Night{recording, s.start, s.Warnings}, err
 }
 
-// LoadStages reads the hypnogram in one file, on the epochs that start at the file's offset.
-func (r *Reader) LoadStages(ctx context.Context, file Single) (Hypnogram, error) {
+// Staging is a hypnogram as read from one file.
+type Staging struct {
+	Hypnogram
+	// Offset is the start of its first epoch, in seconds from the first sample.
+	Offset   float64
+	Warnings []string
+}
+
+// LoadStages reads the hypnogram in one file, and sets it against a night's start and length as a
+// dataset would. The night may be zero. Unless the file has an offset, the epochs lie where the expert's do.
+func (r *Reader) LoadStages(ctx context.Context, file Single, night Night) (Staging, error) {
 	file.Kind = "stages"
 	s, err := r.openSingle(ctx, file)
-	if err == nil {
-		err = s.addStages(s.part)
-	}
 	if err != nil {
-		return nil, err
+		return Staging{}, err
 	}
-	s.Source.Grid.Offset = file.Offset
-	return r.Stages(ctx, s.Source)
+	if s.start = night.Start; night.Recording != nil {
+		s.Duration = float64(night.Epochs) * night.EpochLength
+	}
+	if err := s.addStages(s.part); err != nil {
+		return Staging{}, err
+	}
+	s.Source.Grid.Offset = cmp.Or(file.Offset, s.Source.Grid.Offset)
+	hypnogram, err := r.Stages(ctx, s.Source)
+	return Staging{hypnogram, s.Source.Grid.Offset, s.Warnings}, err
 }
 
 // choose gives each need a channel: the one chosen, the preset's, the one whose

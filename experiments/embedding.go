@@ -139,6 +139,9 @@ func (p *planner) addEmbedding(id splitID, variant spec.Variant) (store.Key, err
 		epochs += max(min(to, p.Record.Recordings[i].Epochs())-from, 0)
 	}
 	if task.Memory, err = embedder.Weigh(epochs, len(variant.Features)); err != nil {
+		if fold.Number == 0 {
+			err = fmt.Errorf("%w; or remove final, since predict trains anew under an embedding", err)
+		}
 		return store.Key{}, variant.Validation.Mistake(fmt.Errorf("in the %s: %w", fold.name(p.Record.Recordings), err))
 	}
 	id.embedded, task.Memory = true, max(task.Memory, 1<<20) // less would not be read back

@@ -11,6 +11,7 @@ import (
 	"github.com/sleepfold/sleepfold/datasets"
 	"github.com/sleepfold/sleepfold/experiments/spec"
 	"github.com/sleepfold/sleepfold/features"
+	"github.com/sleepfold/sleepfold/internal/parallel"
 )
 
 // candidate is where a step has found what may be an event.
@@ -122,12 +123,16 @@ type EventScore struct {
 	// Epochs are those that were searched, which last Minutes.
 	Epochs  int     `json:"epochs"`
 	Minutes float64 `json:"minutes"`
+	// MarkedMinutes take in the epochs that the step had to drop, whose marks are misses.
+	MarkedMinutes float64 `json:"marked_minutes"`
 }
 
 // scoreEvents sets the detected events against the expert's.
 func (p Predicted) scoreEvents(wanted spec.Events, classes spec.Classes, expert Stages) *EventScore {
 	s := &EventScore{Epochs: len(slices.Compact(slices.Clone(p.Epochs)))}
 	s.Minutes = float64(s.Epochs) * expert.EpochLength / 60
+	searchable := slices.DeleteFunc(parallel.Indexes(expert.Stages), func(epoch int) bool { return expert.unsearched(epoch, classes) != "" })
+	s.MarkedMinutes = float64(len(searchable)) * expert.EpochLength / 60
 	marks := expert.Marks(wanted)
 	covered, choices := make([]bool, len(marks)), make([][]int, len(p.Spans))
 	for _, m := range meetings(p.Spans, marks, wanted.Overlap) {
@@ -175,7 +180,7 @@ func (s *EventScore) Plus(t *EventScore) *EventScore {
 	if s == nil || t == nil {
 		return cmp.Or(s, t)
 	}
-	return &EventScore{s.Marked + t.Marked, s.Elsewhere + t.Elsewhere, s.Covered + t.Covered, s.Detected + t.Detected, s.Matched + t.Matched, s.Epochs + t.Epochs, s.Minutes + t.Minutes}
+	return &EventScore{s.Marked + t.Marked, s.Elsewhere + t.Elsewhere, s.Covered + t.Covered, s.Detected + t.Detected, s.Matched + t.Matched, s.Epochs + t.Epochs, s.Minutes + t.Minutes, s.MarkedMinutes + t.MarkedMinutes}
 }
 
 // Metric returns one of [spec.EventMetrics], or NaN. The score may be nil.
@@ -201,7 +206,7 @@ func (s *EventScore) Metric(name string) float64 {
 	case "event_density":
 		return ratio(s.Detected, s.Minutes)
 	case "marked_density":
-		return ratio(s.Marked, s.Minutes)
+		return ratio(s.Marked, s.MarkedMinutes)
 	}
 	return math.NaN()
 }

@@ -47,7 +47,7 @@ func TestEventsAreCountedAsByBruteForce(t *testing.T) {
 	}
 	for range 500 {
 		marks, expert := draw(16), Stages{Format: 1, EpochLength: 12, Stages: datasets.Hypnogram{datasets.N2, datasets.REM}}
-		p, want := Predicted{Spans: draw(11)}, EventScore{}
+		p, want := Predicted{Spans: draw(11)}, EventScore{MarkedMinutes: 0.2}
 		var detections []datasets.Span
 		for i, span := range p.Spans {
 			if p.Epochs, p.Classes = append(p.Epochs, 0), append(p.Classes, random.IntN(2)); p.Classes[i] == isEvent {

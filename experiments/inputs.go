@@ -32,8 +32,10 @@ func (p *planner) addDatasets(ctx context.Context, variant spec.Variant) ([]int,
 		if err := variant.CheckSteps(dataset.Name, p.scanned[id].epochLength); err != nil {
 			return nil, err
 		}
-		if err := variant.CheckMarks(dataset, p.scanned[id].found); err != nil {
+		if warning, err := variant.CheckMarks(dataset, p.scanned[id].found); err != nil {
 			return nil, err
+		} else if warning != "" && !slices.Contains(p.Warnings, warning) {
+			p.Warnings = append(p.Warnings, warning)
 		}
 		members = append(members, p.scanned[id].recordings...)
 	}

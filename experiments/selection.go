@@ -62,7 +62,7 @@ func (p *planner) addContests(ctx context.Context, settings []setting) error {
 	selection, variants := p.Record.Spec.Select, p.Record.Spec.Variants
 	contests, entered := map[string]int{}, make([]int, len(variants))
 	for i, v := range variants {
-		id := fmt.Sprint(settings[i].division, v.Seeds, v.Labels)
+		id := fmt.Sprint(settings[i].division, v.Seeds, v.Labels.Name, v.Labels.Classes, store.SumJSON(spec.Treatment{TrimWake: v.Treatment.TrimWake, Events: v.Treatment.Events}))
 		for k, key := range p.Record.Spec.Swept {
 			if !slices.Contains(selection.Among, key) {
 				id += "\x00" + v.Values[k]
@@ -75,7 +75,7 @@ func (p *planner) addContests(ctx context.Context, settings []setting) error {
 		p.Record.Contests[entered[i]].Variants = append(p.Record.Contests[entered[i]].Variants, i)
 	}
 	if len(contests) == len(variants) {
-		p.Warnings = append(p.Warnings, "select has only one variant to pick from at a time: only variants with the same datasets, labels, validation and seeds compete")
+		p.Warnings = append(p.Warnings, "select has only one variant to pick from at a time: only variants with the same datasets, labels, trim_wake, validation and seeds compete")
 	}
 
 	first := 0

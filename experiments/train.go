@@ -81,7 +81,11 @@ func (t FitTask) checkClasses(available []int) error {
 	for k, class := range t.Classes {
 		counts[k] = fmt.Sprintf("%s %d", class.Name, available[k])
 	}
-	return fmt.Errorf("the training side has no usable sample of the class %s (%s), and a model needs every class; "+
+	if t.Events != nil {
+		return fmt.Errorf("the training side's candidates lack a class (%s); check that the stages under labels.within occur before any events_until, "+
+			"and that the marks lie in them and last about as long as a candidate", strings.Join(counts, ", "))
+	}
+	return fmt.Errorf("the training side has no usable epoch of the class %s (%s), and a model needs every class; "+
 		"add subjects who have it, loosen any train_filter, or choose other labels or another validation scheme",
 		t.Classes[missing].Name, strings.Join(counts, ", "))
 }

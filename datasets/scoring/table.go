@@ -16,8 +16,8 @@ var (
 	stageNames    = []string{"stage", "sleepstage", "stages", "sleepstages", "stagehum", "hypnogram", "label", "score", "scoring"}
 	eventNames    = []string{"trialtype", "annotation", "description", "event", "eventtype", "type", "value"}
 	onsetNames    = []string{"onset", "onsets", "onsetsec", "recordingonset", "start", "starts", "startsec", "elapsed", "elapsedtime", "seconds", "starttime", "time", "times", "timems", "onsetms", "timestamp", "clocktime"}
-	durationNames = []string{"duration", "durations", "durationsec", "durationms", "length"}
-	endNames      = []string{"end", "stop", "endsec", "endtime"}
+	durationNames = []string{"duration", "durations", "durationsec", "durationms", "length", "lengths", "lengthsec"}
+	endNames      = []string{"end", "stop", "ends", "stops", "endsec", "stopsec", "endtime", "stoptime"}
 	epochNames    = []string{"epoch", "epochnumber", "epochno", "epochindex"}
 )
 

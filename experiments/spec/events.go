@@ -11,6 +11,7 @@ import (
 	"github.com/sleepfold/sleepfold/datasets"
 	"github.com/sleepfold/sleepfold/features"
 	"github.com/sleepfold/sleepfold/internal/config"
+	"github.com/sleepfold/sleepfold/internal/prose"
 )
 
 // Events says which of the expert's marks a model is to find. Its samples are then candidates, and not epochs.
@@ -70,23 +71,30 @@ func (v Variant) checkEvents(root *config.Node) error {
 	return nil
 }
 
-// CheckMarks returns a mistake if the variant looks for events of which a dataset's recordings have none.
-func (v Variant) CheckMarks(dataset Dataset, recordings []datasets.Found) error {
-	if v.Treatment.Events == nil {
-		return nil
+// CheckMarks returns a mistake if the variant looks for events of which a dataset has none, and warns of the recordings that have none.
+func (v Variant) CheckMarks(dataset Dataset, recordings []datasets.Found) (warning string, err error) {
+	wanted := v.Treatment.Events
+	if wanted == nil {
+		return "", nil
 	}
-	labels := map[string]int{}
+	var lacking, others []string
 	for _, found := range recordings {
 		if found.Source.Marking == nil {
-			return dataset.Mistake("events", fmt.Errorf(`%s has no file of events; name one, as in events: "{subject}-events.csv", or an EDF+ file with such annotations`, found.Name))
+			return "", dataset.Mistake("events", fmt.Errorf(`%s has no file of events; name one, as in events: "{subject}-events.csv", or an EDF+ file with such annotations`, found.Name))
 		}
-		maps.Copy(labels, found.Events)
+		labels := slices.Collect(maps.Keys(found.Events))
+		if !slices.ContainsFunc(labels, func(label string) bool { return datasets.Event{Label: label}.Is(wanted.Labels) }) {
+			lacking, others = append(lacking, found.Name), append(others, labels...)
+		}
 	}
-	names := slices.Sorted(maps.Keys(labels))
-	if slices.ContainsFunc(names, func(label string) bool { return datasets.Event{Label: label}.Is(v.Treatment.Events.Labels) }) {
-		return nil
+	others = slices.Compact(slices.Sorted(slices.Values(others)))
+	switch others = others[:min(len(others), 20)]; len(lacking) {
+	case 0:
+		return "", nil
+	case len(recordings):
+		return "", dataset.Mistake("events", fmt.Errorf("none of its marks is called %q, and it has %q; name the right one as in labels: {events: [LABEL]}", wanted.Labels, others))
 	}
-	return dataset.Mistake("events", fmt.Errorf("none of its marks is called %q, and it has %q; name the right one as in labels: {events: [LABEL]}", v.Treatment.Events.Labels, names[:min(len(names), 20)]))
+	return fmt.Sprintf("%s: no mark is called %q in %s, so all candidates there count as other; their labels are %q", dataset.Name, wanted.Labels, prose.Abridge(lacking, ", ", 8), others), nil
 }
 
 // EventMetrics returns the names of the figures that results has for each event, as against each candidate.

@@ -25,7 +25,7 @@ func (s *Selection) Mistake(err error) error { return s.node.Wrap(err) }
 // DefinesTask reports whether a key says what is being measured, so that scores
 // under two of its values are not rivals.
 func DefinesTask(key string) bool {
-	return config.Index([]string{"datasets", "labels", "validation", "seeds"}, topKey(key)) >= 0
+	return config.Index([]string{"datasets", "labels", "trim_wake", "validation", "seeds"}, topKey(key)) >= 0
 }
 
 func (g *grid) decodeSelection(variants Variants) (*Selection, error) {

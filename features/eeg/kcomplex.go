@@ -47,7 +47,7 @@ var scales = []float64{0.125, 0.25, 0.5, 1, 2, 4, 8}
 func (*kComplex) FindsEvents() {}
 
 func (p *kComplex) Validate() error {
-	return cmp.Or(p.Choice.Validate(), p.Band.Validate(), p.LagMap.Check(p.Window))
+	return cmp.Or(p.Choice.Validate(), p.Band.Validate(), p.CheckWindow(p.Window))
 }
 
 func (p *kComplex) Demand(method.Bytes) method.Limits { return diagram.RipsMemory(float64(p.Points)) }
@@ -55,6 +55,9 @@ func (p *kComplex) Demand(method.Bytes) method.Limits { return diagram.RipsMemor
 // open returns the signal in the unit of the diagrams.
 func (p *kComplex) open(recording *datasets.Recording) (*channel.Signal, error) {
 	s, err := p.Open(recording, p.Band, p.Rate)
+	if err == nil {
+		err = p.CheckSamples(s, s.Count(p.Window))
+	}
 	if err != nil {
 		return nil, err
 	}

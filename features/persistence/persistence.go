@@ -44,14 +44,14 @@ type step struct {
 }
 
 func (p *step) Validate() error {
-	return cmp.Or(p.Choice.Validate(), p.Band.Validate(), p.summaries.validate())
+	return cmp.Or(p.Choice.Validate(), p.Band.Validate(), p.checkSummaries())
 }
 
 func (p *step) Check(epochLength float64) error {
 	if p.Filtration != "rips" {
 		return nil
 	}
-	return p.LagMap.Check(float64(p.Window) * epochLength)
+	return p.CheckWindow(float64(p.Window) * epochLength)
 }
 
 func (p *step) Demand(method.Bytes) method.Limits { return diagram.RipsMemory(float64(p.Points)) }
@@ -78,6 +78,9 @@ func (p *step) diagrams(rips *topology.Rips, s *channel.Signal, epoch int) []top
 
 func (p *step) Extract(ctx context.Context, recording *datasets.Recording) (*features.Table, error) {
 	s, err := p.Open(recording, p.Band, p.Rate)
+	if err == nil && p.Filtration == "rips" {
+		err = p.CheckSamples(s, s.Start(p.Window))
+	}
 	if err != nil {
 		return nil, err
 	}

@@ -47,3 +47,10 @@ func TestAToneHasTheDiagramsOfACircleAndOfItsTroughs(t *testing.T) {
 		}
 	}
 }
+
+func TestALagMapWithoutPointsIsRefused(t *testing.T) {
+	s := Step.New().(*step)
+	s.Dimension = 100
+	_, err := s.Extract(t.Context(), &datasets.Recording{EpochLength: 30, Signals: []datasets.Signal{{Role: datasets.EEG, Rate: 1}}})
+	testenv.WantError(t, err, "spans 100 samples and a window has 30")
+}

@@ -15,7 +15,7 @@ type summaries struct {
 	Layers  int      `json:"layers" min:"1" max:"100" help:"landscapes of each diagram"`
 }
 
-func (p summaries) validate() error {
+func (p summaries) checkSummaries() error {
 	if len(p.Summary) == 0 || len(slices.Compact(slices.Sorted(slices.Values(p.Summary)))) < len(p.Summary) {
 		return fmt.Errorf("summary is %v; list one or more, each once", p.Summary)
 	}

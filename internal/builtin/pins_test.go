@@ -42,7 +42,7 @@ var pins = map[string]string{
 	"readers 2, heart-persistence 1, fit 1, random-forest 1":             "654a71e9533ddf79",
 	"readers 2, heart-persistence 1, fit 1, random-forest 1, in context": "eb8e5d2b0851fd0d",
 	"readers 2, k-complex 1":                                             "5190de8e6c03ca53",
-	"readers 2, k-complex 1, fit 1":                                      "efc118ba8c6f7c6f",
+	"readers 2, k-complex 1, fit 1":                                      "cb8b3c9ad30e62be",
 	"readers 2, persistence 1":                                           "47e6abbb8fd33869",
 }
 

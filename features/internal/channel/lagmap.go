@@ -12,10 +12,18 @@ type LagMap struct {
 	Lag       float64 `json:"lag" min:"0" max:"3600" help:"its lag in seconds; 0 for where the window's autocorrelation falls under 1/e"`
 }
 
-// Check refuses a lag map that leaves no point in a window of so many seconds.
-func (m LagMap) Check(window float64) error {
+// CheckWindow refuses a lag map that leaves no point in a window of so many seconds.
+func (m LagMap) CheckWindow(window float64) error {
 	if span := float64(m.Dimension-1) * m.Lag; span >= window {
 		return fmt.Errorf("one point of the lag map spans %g s and a window has %g; lower dimension or lag, or raise window", span, window)
+	}
+	return nil
+}
+
+// CheckSamples refuses one that leaves too few in a window of so many samples.
+func (m LagMap) CheckSamples(s *Signal, samples int) error {
+	if span := (m.Dimension - 1) * s.Count(m.Lag); samples-span < 3 {
+		return fmt.Errorf("one point of the lag map spans %d samples and a window has %d; lower dimension or lag, or raise rate or window", span+1, samples)
 	}
 	return nil
 }
