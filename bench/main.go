@@ -83,7 +83,7 @@ func (r race) parse(output string) (rows [][]string) {
 				others = append(others, pair[1]+" "+pair[0])
 			}
 		}
-		rows = append(rows, []string{r.peer, strings.TrimSuffix(r.work+", "+match[1], ", "), strings.Join(others, ", "), fmt.Sprint(ours), fmt.Sprint(theirs), fmt.Sprintf("%.1f", theirs/ours)})
+		rows = append(rows, []string{r.peer, strings.TrimSuffix(r.work+", "+match[1], ", "), strings.Join(others, ", "), fmt.Sprint(ours), fmt.Sprint(theirs), fmt.Sprintf("%.3g", theirs/ours)})
 	}
 	return rows
 }

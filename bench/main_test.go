@@ -17,7 +17,7 @@ BenchmarkBesideP/cores=1
 BenchmarkBesideP/cores=1-2 	 1	 9 ns/op	 0.78 kappa	 400 ms	 100 peer-ms
 --- SKIP: BenchmarkBesideP/cores=2
 `)
-	if want := [][]string{{"p", "w", "", "0.5", "100", "200.0"}, {"p", "w, cores=1", "kappa 0.78", "400", "100", "0.2"}}; !reflect.DeepEqual(got, want) {
+	if want := [][]string{{"p", "w", "", "0.5", "100", "200"}, {"p", "w, cores=1", "kappa 0.78", "400", "100", "0.25"}}; !reflect.DeepEqual(got, want) {
 		t.Errorf("%q", got)
 	}
 }

@@ -106,7 +106,7 @@ func (a *app) rootCommand() *cobra.Command {
 	a.addCompletions(root)
 	root.InitDefaultCompletionCmd()
 	completion, _, _ := root.Find([]string{"completion"})
-	completion.Example = "  sleepfold completion bash > ~/.local/share/bash-completion/completions/sleepfold\n  sleepfold completion zsh --help"
+	completion.Example = "  sleepfold completion bash > ~/.local/share/bash-completion/completions/sleepfold\n  sleepfold completion fish > ~/.config/fish/completions/sleepfold.fish"
 	return root
 }
 

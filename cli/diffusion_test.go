@@ -161,7 +161,7 @@ func TestDiffusionExampleOnSleepEDFsLayout(t *testing.T) {
 	args[2] = testenv.Write(t, filepath.Join(dir, "coarse.yaml"), strings.ReplaceAll(string(testenv.Read(t, args[2])), "role: ", "hop: 5, role: "))
 	tables, log := succeed(t, dir, append(args, "--set", "validation.nearest.subjects=2")...)
 	testenv.WantText(t, log, "features 12, embeddings 10, fits 30")
-	testenv.WantText(t, tables, "SIMULATED", "variant=pz-oz, validation.train=telemetry", "Table 3", "reproduces nothing", "ST7021")
+	testenv.WantText(t, tables, "SIMULATED", "variant=pz-oz, validation.train=cassette", "concatenated   telemetry", "Table 3", "reproduces nothing", "ST7021")
 	compared, _ := succeed(t, dir, "compare", "eeg-diffusion-paper:euclidean,cassette", "eeg-diffusion-paper:fused,cassette", "--alternative", "greater")
 	testenv.WantText(t, compared, "one-sided")
 }

@@ -21,6 +21,9 @@ import (
 
 // measure reports a command's time and its peak memory.
 func measure(b *testing.B, dir, name string, args ...string) {
+	// A child starts with its parent's peak, so that is lowered first.
+	debug.FreeOSMemory()
+	testenv.Write(b, "/proc/self/clear_refs", "5")
 	var p *process
 	b.ReportMetric(timed(func() { p = start(b, dir, args...).finish(b, exitDone) }), name+"-s")
 	b.ReportMetric(megabytes(p), name+"-MB")
@@ -34,7 +37,6 @@ func BenchmarkTenfoldLength(b *testing.B) {
 			for _, file := range slices.Concat(night.Files("heart"), night.AirflowFiles("airflow", simulate.Older.Airflow(1, night.Stages, 100), 100), night.EEGFiles("eeg", simulate.Older.EEG(1, night.Stages, 100), 100)) {
 				testenv.Write(b, filepath.Join(dir, file.Name), file.Content)
 			}
-			debug.FreeOSMemory()
 			for b.Loop() {
 				for _, step := range features.Steps.Names() {
 					record, _, _ := strings.Cut(step, "-")

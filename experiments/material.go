@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"maps"
 	"math"
 	"slices"
 
@@ -59,6 +60,14 @@ func JoinFeatures(steps []method.Choice, tables []*features.Table, keepMissing b
 			reasons[drop.Epoch] = cmp.Or(reasons[drop.Epoch], steps[i].Step+": "+drop.Reason)
 		}
 		epochs = max(epochs, len(table.Epochs)+len(table.Dropped))
+	}
+	// Every fit does this for every recording, so the rows of a lone table are shared and not copied.
+	if only := tables[0]; len(tables) == 1 {
+		joined.Epochs, joined.Values = slices.Clip(only.Epochs), slices.Clip(only.Values)
+		for _, epoch := range slices.Sorted(maps.Keys(reasons)) {
+			joined.Drop(epoch, reasons[epoch])
+		}
+		return joined
 	}
 	joined.Values = make([]float64, 0, epochs*len(joined.Columns))
 	for epoch := range epochs {

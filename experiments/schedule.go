@@ -10,7 +10,7 @@ import (
 
 // Scheduling costs some milliseconds whatever is scheduled, so the tasks of a
 // large phase travel in batches. Up to batchesWanted, each goes alone, unless
-// they are fits on so little data that fewestBatches will keep a lab busy.
+// they are stages, or fits on so little data that fewestBatches will keep a lab busy.
 const (
 	batchesWanted = 512
 	fewestBatches = 32
@@ -76,9 +76,11 @@ func (p *Plan) putSchedule(ctx context.Context) (store.Digest, error) {
 func (p *Plan) batchSize(pending []int) int {
 	small := len(pending) / fewestBatches
 	for _, i := range pending {
-		if fit := p.tasks[i].Fit; fit == nil || fit.Model.Command {
+		switch fit := p.tasks[i].Fit; {
+		case p.tasks[i].Stages != nil:
+		case fit == nil || fit.Model.Command:
 			small = 0
-		} else {
+		default:
 			small = min(small, int(smallBatch/max(p.splits[fit.Split].seconds, 1)))
 		}
 	}

@@ -13,7 +13,7 @@ import (
 
 const (
 	// shortestPause is between two looks at the store. They take a tenth of the
-	// time at most, however many notes there are and however far away.
+	// time at most, however many notes there are and however far away. A long run is looked at less often.
 	shortestPause = 100 * time.Millisecond
 	// serverPause is between two looks at the server and the workers.
 	serverPause = 2 * time.Second
@@ -109,7 +109,7 @@ func (w *Watch) Orphaned() bool {
 // Follow shows the attempt until it ends, and returns how. It outlasts any
 // absence of the store or the server.
 func (w *Watch) Follow(ctx context.Context, show func(Sight)) (experiments.Run, error) {
-	for {
+	for begun := time.Now(); ; {
 		start := time.Now()
 		sight, err := w.Look(ctx)
 		if ctx.Err() != nil {
@@ -127,7 +127,7 @@ func (w *Watch) Follow(ctx context.Context, show func(Sight)) (experiments.Run, 
 		}
 		select {
 		case <-ctx.Done():
-		case <-time.After(min(max(shortestPause, 9*time.Since(start)), serverPause)):
+		case <-time.After(min(max(shortestPause, 9*time.Since(start), time.Since(begun)/100), serverPause)):
 		}
 	}
 }

@@ -60,7 +60,7 @@ func Encode(columns []Column, format int) ([]byte, error) {
 		parquet.CreatedBy("sleepfold", fmt.Sprintf("%d.0.0", format), "format"),
 		parquet.KeyValueMetadata("sleepfold.format", fmt.Sprint(format)))
 	for i, column := range columns {
-		if err := column.write(writer.ColumnWriters()[i], i); err != nil {
+		if err := column.write(writer.ColumnWriters()[i]); err != nil {
 			return nil, err
 		}
 	}
@@ -99,28 +99,26 @@ func (c Column) node() parquet.Node {
 	}
 }
 
-func (c Column) write(writer *parquet.ColumnWriter, index int) error {
+func (c Column) write(writer *parquet.ColumnWriter) error {
 	levels := make([]parquet.Value, len(c.Levels))
 	for i, level := range c.Levels {
 		levels[i] = parquet.ByteArrayValue([]byte(level))
 	}
-	n := c.Len()
-	values := make([]parquet.Value, 0, min(n, chunk))
-	for i := range n {
-		var value parquet.Value
-		switch c.Kind {
-		case Float:
-			value = parquet.DoubleValue(c.Floats[i])
-		case Int:
-			value = parquet.Int32Value(int32(c.Ints[i]))
-		case Text:
-			value = levels[c.Ints[i]]
-		}
-		if values = append(values, value.Level(0, 0, index)); len(values) == chunk || i == n-1 {
-			if _, err := writer.WriteRowValues(values); err != nil {
-				return err
+	values := make([]parquet.Value, min(c.Len(), chunk))
+	for start := 0; start < c.Len(); start += chunk {
+		values = values[:min(c.Len()-start, chunk)]
+		for k := range values {
+			switch c.Kind {
+			case Float:
+				values[k] = parquet.DoubleValue(c.Floats[start+k])
+			case Int:
+				values[k] = parquet.Int32Value(int32(c.Ints[start+k]))
+			case Text:
+				values[k] = levels[c.Ints[start+k]]
 			}
-			values = values[:0]
+		}
+		if _, err := writer.WriteRowValues(values); err != nil {
+			return err
 		}
 	}
 	return nil

@@ -227,25 +227,26 @@ func liblinear(b *testing.B, file, tolerance string, recordings []learn.Labelled
 	return fastest, objective(w[:len(w)-1], w[len(w)-1], 1, recordings...)
 }
 
-// BenchmarkBesideLiblinear fits wake against sleep on all of CGMH training. Liblinear stops short of the optimum, so
-// the SVM is asked to prove that it comes as near. Liblinear's time to read its file and make one pass is taken off.
+// BenchmarkBesideLiblinear fits wake against sleep on all of CGMH training, and random data with more features than samples.
 func BenchmarkBesideLiblinear(b *testing.B) {
-	recordings := realWakeSleep(b, 90)
+	b.Run("cgmh", func(b *testing.B) { raceLiblinear(b, realWakeSleep(b, 90)...) })
+	b.Run("wide", func(b *testing.B) { raceLiblinear(b, blobs(rand.New(rand.NewPCG(3, 3)), 500, 1000, 0.1)) })
+}
+
+// raceLiblinear has the SVM prove that it comes as near the optimum as liblinear
+// does by default. Liblinear's time to read its file and make one pass is taken off.
+func raceLiblinear(b *testing.B, recordings ...learn.Labelled) {
 	file, optimum := writeSamples(b, recordings), fit(b, 1, recordings...).Objective
 	reading, _ := liblinear(b, file, "1e9", recordings)
-	for _, tolerance := range []string{"0.1", "5"} { // its default, and a rough one
-		theirs, reached := liblinear(b, file, tolerance, recordings)
-		b.Run("e="+tolerance, func(b *testing.B) {
-			learner := &linear{C: 1, Tolerance: 1 - optimum/reached}
-			var m learn.Model
-			for b.Loop() {
-				var err error
-				m, err = learner.Fit(b.Context(), learn.Training{Classes: 2, Recordings: recordings})
-				testenv.Must(b, err)
-			}
-			testenv.ReportRace(b, b.Elapsed()/time.Duration(b.N), theirs-reading)
-			b.ReportMetric(1e6*(m.(*model).Planes[0].Objective/optimum-1), "ppm-above-optimum")
-			b.ReportMetric(1e6*(reached/optimum-1), "peer-ppm")
-		})
+	theirs, reached := liblinear(b, file, "0.1", recordings)
+	learner := &linear{C: 1, Tolerance: 1 - optimum/reached}
+	var m learn.Model
+	for b.Loop() {
+		var err error
+		m, err = learner.Fit(b.Context(), learn.Training{Classes: 2, Recordings: recordings})
+		testenv.Must(b, err)
 	}
+	testenv.ReportRace(b, b.Elapsed()/time.Duration(b.N), max(theirs-reading, time.Millisecond))
+	b.ReportMetric(1e6*(m.(*model).Planes[0].Objective/optimum-1), "ppm-above-optimum")
+	b.ReportMetric(1e6*(reached/optimum-1), "peer-ppm")
 }
