@@ -67,7 +67,7 @@ seeds: 1..2
 	audited, _ := succeed(t, dir, "audit", "--recompute", "30%")
 	testenv.WantText(t, audited, "Verdict: identical")
 	succeed(t, dir, "report", "-o", "page.html")
-	testenv.WantText(t, string(testenv.Read(t, filepath.Join(dir, "page.html"))), "Embedding by stage", "Embedding along the night", "its synchrosqueezed form", "data:image/png")
+	testenv.WantText(t, string(testenv.Read(t, filepath.Join(dir, "page.html"))), "Embedding by stage", "Embedding along the night", "its synchrosqueezed form", "data:image/png", `<image preserveAspectRatio="none"`)
 
 	predicted := func(name string) []string {
 		return pick(t, string(testenv.Read(t, filepath.Join(dir, "predictions", name+".hypnogram.csv"))), "dropped", "", "epoch", "stage", "score_rem")

@@ -34,7 +34,9 @@ var (
 	titleStyle, labelStyle = style(10.5), style(9.5)
 	// The library repeats the font on every label, and names no second choice.
 	fontStyle = regexp.MustCompile(`font-family:[^;]*;font-variant:[^;]*;font-weight:[^;]*;font-style:[^;]*;`)
-	svgStart  = regexp.MustCompile(`(?s)^.*?<svg ([^>]*)>`)
+	// It also calls its PNG images JPEG, and leaves a browser to keep their shape rather than fill the axes.
+	imageFixes = strings.NewReplacer(`"data:image/jpg;`, `"data:image/png;`, "<image ", `<image preserveAspectRatio="none" `)
+	svgStart   = regexp.MustCompile(`(?s)^.*?<svg ([^>]*)>`)
 )
 
 // SVG returns a figure as an svg element, which is also a whole file. A mark,
@@ -83,8 +85,7 @@ func SVG(f figure.Figure, mark string) []byte {
 
 	var out bytes.Buffer
 	_, _ = svg.WriteTo(&out) // a buffer takes all
-	// It also calls its PNG images JPEG.
-	body := bytes.ReplaceAll(fontStyle.ReplaceAll(out.Bytes(), nil), []byte(`"data:image/jpg;`), []byte(`"data:image/png;`))
+	body := []byte(imageFixes.Replace(fontStyle.ReplaceAllString(out.String(), "")))
 	start := svgStart.FindSubmatch(body)
 	head := fmt.Sprintf(`<svg %s role="img" font-family="Liberation Sans, Arial, Helvetica, sans-serif"><title>%s</title>`, start[1], html.EscapeString(printable(f.Title)))
 	return append([]byte(head), body[len(start[0]):]...)

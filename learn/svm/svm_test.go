@@ -229,16 +229,18 @@ func liblinear(b *testing.B, file, tolerance string, recordings []learn.Labelled
 
 // BenchmarkBesideLiblinear fits wake against sleep on all of CGMH training, and random data with more features than samples.
 func BenchmarkBesideLiblinear(b *testing.B) {
-	b.Run("cgmh", func(b *testing.B) { raceLiblinear(b, realWakeSleep(b, 90)...) })
-	b.Run("wide", func(b *testing.B) { raceLiblinear(b, blobs(rand.New(rand.NewPCG(3, 3)), 500, 1000, 0.1)) })
+	b.Run("cgmh", func(b *testing.B) { raceLiblinear(b, true, realWakeSleep(b, 90)...) })
+	b.Run("wide", func(b *testing.B) { raceLiblinear(b, false, blobs(rand.New(rand.NewPCG(3, 3)), 500, 1000, 0.1)) })
 }
 
 // raceLiblinear has the SVM prove that it comes as near the optimum as liblinear
-// does by default. Liblinear's time to read its file and make one pass is taken off.
-func raceLiblinear(b *testing.B, recordings ...learn.Labelled) {
+// does by default. If net, its time to read its file and make one pass is taken off.
+func raceLiblinear(b *testing.B, net bool, recordings ...learn.Labelled) {
 	file, optimum := writeSamples(b, recordings), fit(b, 1, recordings...).Objective
-	reading, _ := liblinear(b, file, "1e9", recordings)
 	theirs, reached := liblinear(b, file, "0.1", recordings)
+	if reading, _ := liblinear(b, file, "1e9", recordings); net {
+		theirs -= reading
+	}
 	learner := &linear{C: 1, Tolerance: 1 - optimum/reached}
 	var m learn.Model
 	for b.Loop() {
@@ -246,7 +248,7 @@ func raceLiblinear(b *testing.B, recordings ...learn.Labelled) {
 		m, err = learner.Fit(b.Context(), learn.Training{Classes: 2, Recordings: recordings})
 		testenv.Must(b, err)
 	}
-	testenv.ReportRace(b, b.Elapsed()/time.Duration(b.N), max(theirs-reading, time.Millisecond))
+	testenv.ReportRace(b, b.Elapsed()/time.Duration(b.N), theirs)
 	b.ReportMetric(1e6*(m.(*model).Planes[0].Objective/optimum-1), "ppm-above-optimum")
 	b.ReportMetric(1e6*(reached/optimum-1), "peer-ppm")
 }
