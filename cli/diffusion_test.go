@@ -64,6 +64,8 @@ seeds: 1..2
 	if results, _ := succeed(t, dir, "results"); meanOf(t, results, "accuracy", "seed", "1") < 0.6 {
 		t.Error(results)
 	}
+	status, _ := succeed(t, dir, "status")
+	testenv.WantText(t, squeezed(status), "embeddings 2 0 2 0 0", "fits 12 0 12 0 0")
 	audited, _ := succeed(t, dir, "audit", "--recompute", "30%")
 	testenv.WantText(t, audited, "Verdict: identical")
 	succeed(t, dir, "report", "-o", "page.html")

@@ -114,7 +114,7 @@ func TestS3GivesWhatAFolderGives(t *testing.T) {
 		testenv.Write(t, lab.Path("edit/008/n1.edf"), edf)
 		server.Upload(t, lab.Path("edit"), "data")
 		edited, _ := run(server.URL("data"), "local")
-		testenv.WantText(t, edited, "stages 0, features 1, fits 9")
+		testenv.WantText(t, edited, "stages 0, features 1, fits 10")
 		if downloads := fmt.Sprint(server.Downloads("data")); downloads != "[data/008/n1.edf]" {
 			t.Errorf("downloaded %s", downloads)
 		}

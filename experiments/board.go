@@ -60,7 +60,7 @@ const CauseID NoticeID = "cause"
 // FailureID names the notice that a task has failed for good. Causes sort
 // before the failures that follow from them.
 func FailureID(phase Phase, key store.Key) NoticeID {
-	return NoticeID(fmt.Sprintf("%s_%d_%s", failureNote, slices.Index(phases, phase), key))
+	return NoticeID(fmt.Sprintf("%s_%s_%s", failureNote, phase, key))
 }
 
 // SetbackID names the notice of something that may yet mend. A topic has one
@@ -101,7 +101,7 @@ func (b Board) Notices(ctx context.Context, ids []NoticeID) ([]Notice, error) {
 
 // MarkDone notes that each task of a batch has its result or has failed.
 func (b Board) MarkDone(ctx context.Context, batch BatchRef) error {
-	name := fmt.Sprintf("%s_%d_%.16s_%d", doneNote, slices.Index(phases, batch.Phase), batch.Digest, batch.Tasks)
+	name := fmt.Sprintf("%s_%s_%.16s_%d", doneNote, batch.Phase, batch.Digest, batch.Tasks)
 	return store.WriteNote(ctx, b.store, b.note(name), time.Now().UTC())
 }
 
@@ -137,8 +137,8 @@ func (a *Attempt) Progress(ctx context.Context) (Progress, error) {
 	}
 	for _, name := range names {
 		parts := strings.Split(name+"___", "_")
-		phase, err := strconv.Atoi(parts[1])
-		hasPhase := err == nil && phase >= 0 && phase < len(p.Phases)
+		phase := slices.IndexFunc(a.Counts, func(c Count) bool { return string(c.Phase) == parts[1] })
+		hasPhase := phase >= 0
 		switch kind := parts[0]; {
 		case kind == setbackNote:
 			p.Setbacks = append(p.Setbacks, NoticeID(name))
