@@ -184,14 +184,19 @@ func realEEGSpec(t *testing.T, folder, rest string) (dir string) {
 	return dir
 }
 
-func TestSynchrosqueezedFeaturesTellRealWakeFromDeepSleep(t *testing.T) {
-	t.Parallel()
-	dir := realEEGSpec(t, "eeg-wake-deep", "labels: {wake: W, deep: N3}\nfeatures: eeg-synchrosqueezed\nnormalize: none\nmodel: boosted-trees\n")
+// wantWakeFromDeepSleep leaves one subject out, and demands a least mean accuracy.
+func wantWakeFromDeepSleep(t *testing.T, step, model string, least float64) {
+	dir := realEEGSpec(t, "eeg-wake-deep", fmt.Sprintf("labels: {wake: W, deep: N3}\nfeatures: %s\nnormalize: none\nmodel: %s\n", step, model))
 	tables, _ := succeed(t, dir, "run", "spec.yaml")
-	if results, _ := succeed(t, dir, "results"); meanOf(t, results, "accuracy", "seed", "1") < 0.93 {
-		t.Error("the accuracy is under 0.93")
+	if results, _ := succeed(t, dir, "results"); meanOf(t, results, "accuracy", "seed", "1") < least {
+		t.Errorf("the accuracy is under %v", least)
 	}
 	t.Log(tables)
+}
+
+func TestSynchrosqueezedFeaturesTellRealWakeFromDeepSleep(t *testing.T) {
+	t.Parallel()
+	wantWakeFromDeepSleep(t, "eeg-synchrosqueezed", "boosted-trees", 0.93)
 }
 
 func TestDiffusionModelOnTwoRealNights(t *testing.T) {

@@ -113,12 +113,7 @@ func TestSpindleExampleOnRealMarks(t *testing.T) {
 
 func TestFractalFeaturesTellRealWakeFromDeepSleep(t *testing.T) {
 	t.Parallel()
-	dir := realEEGSpec(t, "eeg-wake-deep", "labels: {wake: W, deep: N3}\nfeatures: eeg-fractal\nnormalize: none\nmodel: random-forest\n")
-	tables, _ := succeed(t, dir, "run", "spec.yaml")
-	if results, _ := succeed(t, dir, "results"); meanOf(t, results, "accuracy", "seed", "1") < 0.9 {
-		t.Error("the accuracy is under 0.9")
-	}
-	t.Log(tables)
+	wantWakeFromDeepSleep(t, "eeg-fractal", "random-forest", 0.9)
 }
 
 func TestFractalExampleOnTwoRealNights(t *testing.T) {

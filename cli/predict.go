@@ -83,7 +83,11 @@ func (p *prediction) scoreAll(ctx context.Context, files []string, dir string) e
 	var nights []report.Night
 	var faults []error
 	for i, name := range outputNames(files) {
-		night, err := p.score(ctx, files[i], append(p.stages, make([]string, len(files))...)[i])
+		var stages string
+		if len(p.stages) > 0 {
+			stages = p.stages[i]
+		}
+		night, err := p.score(ctx, files[i], stages)
 		if _, usage := errors.AsType[*config.Error](err); usage || ctx.Err() != nil {
 			return cmp.Or(ctx.Err(), err)
 		} else if err != nil {

@@ -1,10 +1,7 @@
 package dsp_test
 
 import (
-	"bytes"
-	"encoding/json"
 	"math/rand/v2"
-	"os/exec"
 	"slices"
 	"testing"
 
@@ -25,7 +22,7 @@ twice = lambda s: sosfiltfilt(s, x, padtype=None)
 json.dump({e: eval(e).tolist() for e in expressions}, sys.stdout)`
 
 func TestAgreesWithSciPy(t *testing.T) {
-	python, random := testenv.Python(t, "scipy", "python3-scipy"), rand.New(rand.NewPCG(1, 1))
+	random := rand.New(rand.NewPCG(1, 1))
 	x := make([]float64, 3001)
 	for i := range x {
 		x[i] = 3 + float64(i)/1000 + random.NormFloat64()
@@ -55,14 +52,7 @@ func TestAgreesWithSciPy(t *testing.T) {
 	for expression := range ours {
 		expressions = append(expressions, expression)
 	}
-	input, err := json.Marshal([]any{x, expressions})
-	testenv.Must(t, err)
-	command := exec.Command(python, "-c", sciPyScript)
-	command.Stdin, command.Stderr = bytes.NewReader(input), t.Output()
-	output, err := command.Output()
-	testenv.Must(t, err)
-	var theirs map[string][]float64
-	testenv.Must(t, json.Unmarshal(output, &theirs))
+	theirs := testenv.AskPython[map[string][]float64](t, "scipy", "python3-scipy", sciPyScript, []any{x, expressions})
 	for expression, got := range ours {
 		if want := theirs[expression]; !floats.EqualApprox(got, want, 1e-9) {
 			t.Errorf("%s: %d values from %v, want %d from %v", expression, len(got), got[:3], len(want), want[:3])

@@ -27,12 +27,16 @@ func (p *planner) addDatasets(ctx context.Context, variant spec.Variant) ([]int,
 			if err != nil {
 				return nil, err
 			}
-			p.scanned[id] = scannedDataset{recordings, slices.DeleteFunc(listing.Recordings, func(f datasets.Found) bool { return !f.Usable() }), listing.EpochLength}
+			p.scanned[id] = scannedDataset{recordings, listing.EpochLength}
 		}
 		if err := variant.CheckSteps(dataset.Name, p.scanned[id].epochLength); err != nil {
 			return nil, err
 		}
-		if warning, err := variant.CheckMarks(dataset, p.scanned[id].found); err != nil {
+		var found []datasets.Found
+		for _, i := range p.scanned[id].recordings {
+			found = append(found, p.Record.Recordings[i].Found)
+		}
+		if warning, err := variant.CheckMarks(dataset, found); err != nil {
 			return nil, err
 		} else if warning != "" && !slices.Contains(p.Warnings, warning) {
 			p.Warnings = append(p.Warnings, warning)

@@ -34,7 +34,6 @@ type planner struct {
 type (
 	scannedDataset struct {
 		recordings  []int
-		found       []datasets.Found
 		epochLength float64
 	}
 	foldsID struct {

@@ -1,11 +1,8 @@
 package stats_test
 
 import (
-	"bytes"
-	"encoding/json"
 	"math"
 	"math/rand/v2"
-	"os/exec"
 	"testing"
 
 	"github.com/sleepfold/sleepfold/internal/testenv"
@@ -14,17 +11,8 @@ import (
 
 // ask has a Python function answer each case with a list of numbers, None for NaN.
 func ask[T any](t *testing.T, module, debianPackage, function string, cases []T) (answers [][]*float64) {
-	input, err := json.Marshal(cases)
-	testenv.Must(t, err)
-	command := exec.Command(testenv.Python(t, module, debianPackage), "-W", "ignore", "-c", "import json, sys, numpy as np\n"+function+`
-print(json.dumps([[None if np.isnan(v) else float(v) for v in answer(**case)] for case in json.load(sys.stdin)]))`)
-	var stderr bytes.Buffer
-	command.Stdin, command.Stderr = bytes.NewReader(input), &stderr
-	output, err := command.Output()
-	if err != nil {
-		t.Fatal(err, &stderr)
-	}
-	testenv.Must(t, json.Unmarshal(output, &answers))
+	answers = testenv.AskPython[[][]*float64](t, module, debianPackage, "import json, sys, warnings, numpy as np\nwarnings.simplefilter('ignore')\n"+function+`
+print(json.dumps([[None if np.isnan(v) else float(v) for v in answer(**case)] for case in json.load(sys.stdin)]))`, cases)
 	return answers
 }
 

@@ -4,8 +4,8 @@ import (
 	"context"
 	"fmt"
 	"math"
-	"slices"
 
+	"github.com/sleepfold/sleepfold/chaos"
 	"github.com/sleepfold/sleepfold/datasets"
 	"github.com/sleepfold/sleepfold/features"
 	"github.com/sleepfold/sleepfold/features/internal/diagram"
@@ -46,24 +46,14 @@ func (p *persistence) lagSamples() int { return int(math.Round(p.Lag * flowRate)
 type diagrams struct {
 	pace, flow, h0, h1 topology.Diagram
 
-	rips        topology.Rips
-	coordinates []float64
-	cloud       [][]float64
+	rips topology.Rips
 }
 
 func (p *persistence) compute(d *diagrams, f *flow, epoch int) {
 	window, lag := f.span(f.samples, flowRate, epoch, p.Window), p.lagSamples()
 	d.pace, d.flow = topology.Sublevel(d.pace[:0], f.span(f.pace, paceRate, epoch, p.Window)), topology.Sublevel(d.flow[:0], window)
-	if d.cloud == nil {
-		d.coordinates = make([]float64, (len(window)-(p.Dimension-1)*lag)*p.Dimension)
-		d.cloud = slices.Collect(slices.Chunk(d.coordinates, p.Dimension))
-	}
-	for i, point := range d.cloud {
-		for k := range point {
-			point[k] = window[i+k*lag]
-		}
-	}
-	d.h0, d.h1 = d.rips.Cloud(topology.GreedyPermutation(d.cloud, p.Points))
+	cloud, _ := chaos.LagMap(window, p.Dimension, lag, len(window))
+	d.h0, d.h1 = d.rips.Cloud(topology.GreedyPermutation(cloud, p.Points))
 }
 
 // block is one summary of one diagram.

@@ -13,9 +13,11 @@ import (
 	"time"
 
 	"github.com/sleepfold/sleepfold/datasets"
+	"github.com/sleepfold/sleepfold/features"
 	"github.com/sleepfold/sleepfold/features/heart"
 	"github.com/sleepfold/sleepfold/internal/testenv"
 	"github.com/sleepfold/sleepfold/learn"
+	"github.com/sleepfold/sleepfold/learn/internal/nights"
 	"gonum.org/v1/gonum/floats"
 )
 
@@ -127,21 +129,8 @@ func TestLeastLossDecidesAmongThree(t *testing.T) {
 }
 
 // realWakeSleep returns balanced, z-scored features of the first nights of CGMH training.
-func realWakeSleep(t testing.TB, nights int) []learn.Labelled {
-	reader := datasets.NewReader(nil)
-	listing, err := reader.Scan(t.Context(), datasets.Dataset{
-		Preset: "cgmh", Origin: datasets.Origin{Path: testenv.Data(t, "cgmh", "Training")},
-		Filter: datasets.Filter{Subjects: []string{fmt.Sprint("1..", nights)}},
-	})
-	testenv.Must(t, err)
-	var recordings []learn.Labelled
-	for _, found := range listing.Recordings[:nights] {
-		recording, err := reader.Signals(t.Context(), found.Source)
-		testenv.Must(t, err)
-		stages, err := reader.Stages(t.Context(), found.Source)
-		testenv.Must(t, err)
-		table, err := heart.Persistence.New().Extract(t.Context(), recording)
-		testenv.Must(t, err)
+func realWakeSleep(t testing.TB, count int) (recordings []learn.Labelled) {
+	nights.Each(t, count, heart.Persistence.New(), func(table *features.Table, stages datasets.Hypnogram) {
 		classes := make([]int, len(table.Epochs))
 		for i, epoch := range table.Epochs {
 			if stages[epoch] != datasets.Wake {
@@ -151,7 +140,7 @@ func realWakeSleep(t testing.TB, nights int) []learn.Labelled {
 		data := labelled(len(table.Columns), table.Values, classes)
 		data.Series = learn.FitScaler(data.Width, data.Series).Scaled(data.Series)
 		recordings = append(recordings, data)
-	}
+	})
 	learn.Balance{Method: learn.BalanceUndersample, Ratio: 1}.Apply(2, recordings, rand.New(rand.NewPCG(1, 1)))
 	return recordings
 }

@@ -4,6 +4,7 @@ package nights
 import (
 	"encoding/binary"
 	"encoding/json"
+	"fmt"
 	"os/exec"
 	"path/filepath"
 	"slices"
@@ -12,25 +13,36 @@ import (
 	"time"
 
 	"github.com/sleepfold/sleepfold/datasets"
+	"github.com/sleepfold/sleepfold/features"
 	"github.com/sleepfold/sleepfold/features/heart"
 	"github.com/sleepfold/sleepfold/internal/testenv"
 	"github.com/sleepfold/sleepfold/learn"
 	"github.com/sleepfold/sleepfold/stats"
 )
 
-// Variability returns the heart-variability features of the first CGMH training nights.
-// The classes are NREM, wake and REM, with the weights 1, 4 and 4.
-func Variability(t testing.TB, count int) (nights []learn.Labelled) {
+// Each hands over a step's features and the stages of the first CGMH training nights.
+func Each(t testing.TB, count int, step features.Step, use func(*features.Table, datasets.Hypnogram)) {
 	reader := datasets.NewReader(nil)
-	listing, err := reader.Scan(t.Context(), datasets.Dataset{Preset: "cgmh", Origin: datasets.Origin{Path: testenv.Data(t, "cgmh", "Training")}})
+	listing, err := reader.Scan(t.Context(), datasets.Dataset{
+		Preset: "cgmh", Origin: datasets.Origin{Path: testenv.Data(t, "cgmh", "Training")},
+		Filter: datasets.Filter{Subjects: []string{fmt.Sprint("1..", count)}},
+	})
 	testenv.Must(t, err)
 	for _, found := range listing.Recordings[:count] {
 		recording, err := reader.Signals(t.Context(), found.Source)
 		testenv.Must(t, err)
 		stages, err := reader.Stages(t.Context(), found.Source)
 		testenv.Must(t, err)
-		table, err := heart.Variability.New().Extract(t.Context(), recording)
+		table, err := step.Extract(t.Context(), recording)
 		testenv.Must(t, err)
+		use(table, stages)
+	}
+}
+
+// Variability returns the heart-variability features of those nights.
+// The classes are NREM, wake and REM, with the weights 1, 4 and 4.
+func Variability(t testing.TB, count int) (nights []learn.Labelled) {
+	Each(t, count, heart.Variability.New(), func(table *features.Table, stages datasets.Hypnogram) {
 		series := learn.Series{Epochs: table.Epochs, Width: len(table.Columns), Values: table.Values}.Only(func(epoch int) bool { return stages.At(epoch).Scored() })
 		night := learn.Labelled{Series: learn.FitRobustScaler(series).Scaled(series)}
 		for _, epoch := range series.Epochs {
@@ -38,7 +50,7 @@ func Variability(t testing.TB, count int) (nights []learn.Labelled) {
 			night.Classes, night.Weights = append(night.Classes, class), append(night.Weights, []float64{1, 4, 4}[class])
 		}
 		nights = append(nights, night)
-	}
+	})
 	return nights
 }
 
